@@ -1,0 +1,17 @@
+# The defaults of a user install. Copy the lines that you want to change to ~/.config/rinstall.yml.
+prefix: ~/.local
+exec_prefix: "@prefix@"
+bindir: "@XDG_BIN_HOME@"
+sbindir: "@exec_prefix@/sbin"
+libdir: "@exec_prefix@/lib"
+libexecdir: "@exec_prefix@/libexec"
+includedir: "@prefix@/include"
+datarootdir: "@XDG_DATA_HOME@"
+datadir: "@datarootdir@"
+sysconfdir: "@XDG_CONFIG_HOME@"
+localstatedir: "@XDG_DATA_HOME@"
+runstatedir: "@XDG_RUNTIME_DIR@"
+docdir: "@datarootdir@/doc/<pkg-name>"
+mandir: "@prefix@/share/man"
+pam_modulesdir: "@libdir@/security"
+systemd_unitsdir: "@XDG_DATA_HOME@/systemd"

@@ -1,0 +1,78 @@
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
+import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
+import { cachePathOf, wrapChunk } from "../src/cli/code-cache.js";
+
+const ENTRIES: Record<string, string> = { main: "src/cli/main.ts" };
+
+const COMMON: BuildOptions = {
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  logLevel: "warning",
+  legalComments: "none",
+};
+
+/** As it loads, clipanion opens the standard streams and the tty module. It only parses for us, and needs neither. */
+const leanClipanion: Plugin = {
+  name: "lean-clipanion",
+  setup(hooks) {
+    hooks.onResolve({ filter: /^clipanion$/ }, () => ({
+      path: `${process.cwd()}/node_modules/clipanion/lib/advanced/index.mjs`,
+    }));
+    hooks.onResolve({ filter: /^\.\.\/platform$/ }, ({ resolveDir }) => ({
+      path: `${resolveDir}/../platform/browser.mjs`,
+    }));
+    hooks.onLoad({ filter: /clipanion.lib.advanced.Cli\.mjs$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/process\.std(in|out|err)/g, "undefined"),
+    }));
+  },
+};
+
+/** Writes dist/: chunks that load on demand, a code cache for each, and the launcher. */
+export async function bundle(): Promise<Metafile> {
+  // esbuild splits only ES modules, but CommonJS starts faster and can be cached, so each chunk is converted.
+  const { outputFiles, metafile } = await build({
+    ...COMMON,
+    entryPoints: ENTRIES,
+    outdir: "dist",
+    format: "esm",
+    splitting: true,
+    write: false,
+    metafile: true,
+    mainFields: ["module", "main"],
+    external: ["@napi-rs/blake-hash"],
+    alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
+    plugins: [leanClipanion],
+  });
+  for (const { path, text } of outputFiles) {
+    const { code } = await transform(text, {
+      format: "cjs",
+      platform: "node",
+      target: "node20",
+      supported: { "dynamic-import": false },
+      minifyWhitespace: true,
+    });
+    writeFileSync(path, code);
+    writeFileSync(cachePathOf(path), codeCacheOf(code, path));
+  }
+  await build({
+    ...COMMON,
+    entryPoints: ["src/cli/launch.ts"],
+    outfile: "dist/rinstall.js",
+    format: "cjs",
+    banner: { js: "#!/usr/bin/env node" },
+  });
+  chmodSync("dist/rinstall.js", 0o755);
+  writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+  return metafile;
+}
+
+function codeCacheOf(code: string, filename: string): Buffer {
+  // V8 compiles a function only when it is first called, and the cache holds only what is compiled.
+  setFlagsFromString("--no-lazy");
+  const script = new Script(wrapChunk(code), { filename });
+  setFlagsFromString("--lazy");
+  return script.createCachedData();
+}

@@ -1,0 +1,13 @@
+import { readdirSync, readFileSync } from "node:fs";
+import type { Metafile } from "esbuild";
+
+/** The licences of the libraries that the bundle holds. */
+export function thirdPartyNotices({ inputs }: Metafile): string {
+  const roots = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+  const notices = [...new Set(roots)].sort().map((root) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
+    const file = readdirSync(root).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${root}/${file}`, "utf8").trim() : ""}\n`;
+  });
+  return notices.join(`\n${"-".repeat(80)}\n\n`);
+}

@@ -1,0 +1,13 @@
+// For `npm install -g git+...`, npm runs this without the dev dependencies, so it fetches the build's tools itself.
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+
+// npm's own output would end up in the JSON of `npm pack --json`.
+const npm = (...words) =>
+  execFileSync(process.execPath, [process.env.npm_execpath, ...words], { stdio: ["ignore", 2, 2] });
+
+// esbuild's binary is an optional package of its own, which --omit=optional leaves out.
+if (!existsSync("node_modules/tsx") || !existsSync("node_modules/@esbuild")) {
+  npm("ci", "--global=false", "--include=dev", "--include=optional", "--ignore-scripts", "--dry-run=false");
+}
+npm("run", "--global=false", "--silent", "build");

@@ -1,0 +1,178 @@
+// The schemas that follow from the tables of kinds and directory variables. `npm run schemas` writes them out.
+import { defaultOf, VARIABLE_NAMES, VARIABLES } from "../src/dirs/variables.js";
+import { isAtLeast, KINDS, type Kind, VERSIONS, type Version } from "../src/spec/kinds.js";
+
+type Schema = Record<string, unknown>;
+
+const DIALECT = "http://json-schema.org/draft-07/schema#";
+// rinstall keeps `1.10` and `true` as names, but an editor's parser makes a number and a boolean of them.
+const TEXT = ["string", "number", "boolean"];
+const OPTIONAL_TEXT = [...TEXT, "null"];
+
+const ref = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
+const flag = (description: string): Schema => ({ type: ["boolean", "null"], description });
+const matching = (pattern: string, patternErrorMessage: string): Schema => ({ pattern, patternErrorMessage });
+const branch = (condition: Schema, then: Schema, otherwise: Schema): Schema => ({
+  if: condition,
+  then,
+  else: otherwise,
+});
+const closedMap = (properties: Schema): Schema => ({ additionalProperties: false, properties });
+
+const SOURCE: Schema = {
+  type: TEXT,
+  minLength: 1,
+  description: "A file or directory, relative to the project.",
+  ...matching("^(?!/)", "A source is relative to the project: remove the leading /."),
+};
+
+const PACKAGE_NAME: Schema = {
+  type: "string",
+  ...matching(
+    "^(?!\\.\\.?$)[^/]+$",
+    'A package name becomes a directory name: it cannot be empty, "." or "..", or hold a /.',
+  ),
+};
+
+const PACKAGE_TYPE: Schema = {
+  enum: ["default", "custom", "rust", null],
+  description: 'With "rust", sources are looked for in cargo\'s output first.',
+};
+
+function iconField(description: string, type: string[] = OPTIONAL_TEXT): Schema {
+  const rule = matching("^(?!\\.\\.?$)[^/]+$", "An icon's theme, dimensions and type are each one directory name.");
+  return { type, description, ...rule };
+}
+
+function entry(extraKeys: Schema = {}): Schema {
+  const keys = {
+    src: SOURCE,
+    dst: {
+      type: OPTIONAL_TEXT,
+      description: "A new name, or with a trailing / a subdirectory, inside the kind's directory.",
+      ...matching(
+        "^(?!/)",
+        "dst is relative to the kind's directory; a directory is marked by a trailing /, not a leading one.",
+      ),
+    },
+    tmpl: flag("Replace @prefix@ and the other directory variables in the content."),
+    ...extraKeys,
+  };
+  const bare = { ...SOURCE, type: [...TEXT, "object"], description: "An entry is a source path, or a map with src." };
+  return branch({ type: "object" }, { type: "object", ...closedMap(keys), required: ["src"] }, bare);
+}
+
+function iconEntry(): Schema {
+  const dimensions = "The icon's size, such as 48x48 or scalable. Only icons with pixmaps: true go without.";
+  const keys = {
+    theme: iconField("The icon theme; hicolor by default."),
+    dimensions: iconField(dimensions),
+    type: iconField("The icon's context; apps by default."),
+    pixmaps: flag("Install into pixmaps, outside any theme."),
+  };
+  const isPixmap = { required: ["pixmaps"], properties: { pixmaps: { const: true } } };
+  const isThemed = { required: ["dimensions"], properties: { dimensions: { type: TEXT, description: dimensions } } };
+  return { allOf: [entry(keys), branch(isPixmap, {}, isThemed)] };
+}
+
+function definitions(): Schema {
+  const entries = {
+    entry: entry(),
+    packageEntry: entry({ "use-pkg-name": flag("false drops the package's own directory from the path.") }),
+    iconEntry: iconEntry(),
+  };
+  const lists = Object.keys(entries).map((name) => [
+    `${name}List`,
+    branch({ type: ["array", "null"] }, { items: ref(name) }, ref(name)),
+  ]);
+  return { ...entries, ...Object.fromEntries(lists) };
+}
+
+function kindKeys(kinds: readonly Kind[]): Schema {
+  const keys: Schema = {};
+  const shells: Schema = {};
+  for (const kind of kinds) {
+    const list = kind.layout === "icon" ? "iconEntryList" : kind.packageDirectory ? "packageEntryList" : "entryList";
+    const directory = [kind.variable, kind.subdirectory].filter(Boolean).join("/");
+    const schema = { description: `${kind.description}, installed under ${directory}.`, allOf: [ref(list)] };
+    const [key, shell] = kind.key.split(".") as [string, string?];
+    if (shell) shells[shell] = schema;
+    else for (const name of [key, ...(kind.aliases ?? [])]) keys[name] = schema;
+  }
+  return {
+    ...keys,
+    completions: { type: ["object", "null"], description: "Completions, by shell.", ...closedMap(shells) },
+  };
+}
+
+function installSchema(version: Version): Schema {
+  const kinds = KINDS.filter((kind) => !kind.flatOnly && isAtLeast(version, kind.since));
+  const name = { type: OPTIONAL_TEXT, description: "Ignored: the key above names the package." };
+  return {
+    $schema: DIALECT,
+    title: `install.yml ${version}`,
+    description: 'An install.yml holds the keys "rinstall" and "pkgs".',
+    type: "object",
+    required: ["rinstall", "pkgs"],
+    ...closedMap({
+      rinstall: {
+        type: ["string", "number"],
+        description: `The version of this format, as in "rinstall: ${version}".`,
+      },
+      pkgs: {
+        type: "object",
+        description: "The packages, by name.",
+        minProperties: 1,
+        propertyNames: PACKAGE_NAME,
+        additionalProperties: {
+          type: ["object", "null"],
+          description: "A package lists its files by kind.",
+          ...closedMap({ name, type: PACKAGE_TYPE, ...kindKeys(kinds) }),
+        },
+      },
+    }),
+    definitions: definitions(),
+  };
+}
+
+function flatSchema(): Schema {
+  return {
+    $schema: DIALECT,
+    title: "install.yml, flat format",
+    type: "object",
+    required: ["name"],
+    ...closedMap({
+      name: { ...PACKAGE_NAME, description: "The package's name." },
+      version: {
+        type: OPTIONAL_TEXT,
+        description: "The program's version.",
+        ...matching("^[^/]*$", "A version holds no /."),
+      },
+      rinstall: { type: ["string", "number"], description: "The version of rinstall that the file was written for." },
+      type: PACKAGE_TYPE,
+      program_type: PACKAGE_TYPE,
+      ...kindKeys(KINDS.filter((kind) => isAtLeast("0.2.0", kind.since))),
+    }),
+    definitions: definitions(),
+  };
+}
+
+function configSchema(): Schema {
+  const variables = VARIABLE_NAMES.map((name) => {
+    const defaults = `${defaultOf(name, "system")} for the system, ${defaultOf(name, "user")} for a user`;
+    return [name, { type: ["string", "null"], description: `${VARIABLES[name].description}. By default ${defaults}.` }];
+  });
+  return {
+    $schema: DIALECT,
+    title: "rinstall.yml",
+    description: 'Each line sets a directory variable, as in "prefix: /opt".',
+    type: "object",
+    ...closedMap(Object.fromEntries(variables)),
+  };
+}
+
+export const GENERATED_SCHEMAS: Record<string, Schema> = {
+  ...Object.fromEntries(VERSIONS.map((version) => [`install-${version}`, installSchema(version)])),
+  "install-flat": flatSchema(),
+  rinstall: configSchema(),
+};

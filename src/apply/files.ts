@@ -1,0 +1,53 @@
+import { chmodSync, lstatSync, mkdirSync, rmdirSync, rmSync, type Stats, unlinkSync, writeSync } from "node:fs";
+import { ABSENT, hasCode, tolerating } from "../errors.js";
+
+/** How a file system or the kernel says that it will not make this hard link. */
+export const NO_HARD_LINK: readonly string[] = ["EXDEV", "EPERM", "EACCES", "EMLINK", "ENOTSUP", "ENOSYS"];
+
+export function statIfAny(location: string): Stats | undefined {
+  return tolerating(ABSENT, () => lstatSync(location, { throwIfNoEntry: false }));
+}
+
+/** Makes a directory with this mode whatever the umask, keeping an inherited set-group-id bit. */
+export function makeDirectory(location: string, mode: number): void {
+  mkdirSync(location, mode);
+  const actual = lstatSync(location).mode;
+  if ((actual & 0o777) !== (mode & 0o777)) withoutModes(() => chmodSync(location, mode | (actual & 0o2000)));
+}
+
+/** FAT and its kin have no modes or owners to set. */
+export function withoutModes(set: () => void): void {
+  tolerating(["EPERM", "ENOTSUP"], set);
+}
+
+/** Whether the directory is gone. One that holds something, or is not ours to remove, just stays. */
+export function removeIfEmpty(location: string): boolean {
+  try {
+    rmdirSync(location);
+    return true;
+  } catch (error) {
+    if (hasCode(error, "ENOENT")) return true;
+    if (hasCode(error, "ENOTEMPTY", "EEXIST", "ENOTDIR", "EBUSY", "EACCES", "EPERM", "EROFS")) return false;
+    throw error;
+  }
+}
+
+/** Deletes one of a transaction's own temporary files or trees. */
+export function discard(location: string): void {
+  const stats = statIfAny(location);
+  if (stats?.isDirectory()) rmSync(location, { recursive: true });
+  else if (stats) unlinkSync(location);
+}
+
+export function writeFully(fd: number, bytes: Uint8Array, length: number = bytes.length): void {
+  for (let written = 0; written < length; ) written += writeSync(fd, bytes, written, length - written);
+}
+
+/** For clean-up, which must not give up at the first passing fault. */
+export async function twice<T>(work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch {
+    return work();
+  }
+}

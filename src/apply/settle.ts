@@ -1,0 +1,76 @@
+// Bringing a transaction to one of its two ends. Each step looks at the disk first, so any of them can be repeated.
+import { renameSync, type Stats, unlinkSync } from "node:fs";
+import { parentOf } from "../paths.js";
+import { signatureOf } from "../record/stamp.js";
+import { discard, removeIfEmpty, statIfAny } from "./files.js";
+import { type Inventory, type Journal, namesOf, type Unit } from "./journal.js";
+
+/** Before the commit: puts the old state back. A file that someone changed in the meantime stays, with a warning. */
+export function undo(journal: Journal): string[] {
+  const warnings: string[] = [];
+  for (let index = journal.units.length - 1; index >= 0; index--) {
+    const unit = journal.units[index] as Unit;
+    const inventory = journal.inventories?.[index] ?? [];
+    const { staged, linked, moved } = namesOf(journal, index);
+    const isStillStaged = statIfAny(staged) !== undefined;
+    if (isStillStaged) discard(linked);
+    else if (unit.action === "create") warnings.push(...withdraw(unit.location, inventory));
+    const backup = [moved, linked].find((path) => statIfAny(path));
+    if (backup) warnings.push(...putBack(backup, unit.location, inventory, `${journal.id}-${index}`));
+    // Last, because while it exists it shows that the unit never moved in.
+    discard(staged);
+  }
+  return warnings;
+}
+
+/** After the commit: deletes the backups, and the directories that are no longer needed. */
+export function finish(journal: Journal): void {
+  journal.units.forEach(({ action }, index) => {
+    const { linked, moved } = namesOf(journal, index);
+    if (action === "replace") discard(linked);
+    if (action !== "create") discard(moved);
+  });
+  for (const directory of journal.emptied.toSorted((a, b) => b.length - a.length)) removeIfEmpty(directory);
+}
+
+/** The directories whose entries a transaction changes. */
+export function directoriesOf({ units }: Journal): Set<string> {
+  return new Set(units.flatMap(({ location, holder }) => (holder ? [holder, parentOf(location)] : parentOf(location))));
+}
+
+/** Deletes what the transaction put where nothing was. */
+function withdraw(location: string, inventory: Inventory): string[] {
+  const isTree = inventory[0]?.[1] === null;
+  // The old file or symlink may be back already, and nothing must be looked up through it.
+  if (isTree && !statIfAny(location)?.isDirectory()) return [];
+  const warnings: string[] = [];
+  for (const [relative, signature] of inventory.toReversed()) {
+    const path = location + relative;
+    const stats = statIfAny(path);
+    if (!stats) continue;
+    if (signature === null) removeIfEmpty(path);
+    else if (isOurs(stats, signature)) unlinkSync(path);
+    else warnings.push(`${path} changed after the interrupted command, so it stays`);
+  }
+  return warnings;
+}
+
+function putBack(backup: string, location: string, inventory: Inventory, tag: string): string[] {
+  const [old, current] = [statIfAny(backup) as Stats, statIfAny(location)];
+  if (current?.ino === old.ino && current.dev === old.dev) {
+    unlinkSync(backup);
+    return [];
+  }
+  if (current && !isOurs(current, inventory[0]?.[1])) {
+    const kept = `${location}.before-${tag}`;
+    renameSync(backup, kept);
+    return [`${location} changed after the interrupted command, so it stays; the earlier file is now ${kept}`];
+  }
+  if (current && old.isDirectory()) unlinkSync(location);
+  renameSync(backup, location);
+  return [];
+}
+
+function isOurs(stats: Stats, signature: string | null | undefined): boolean {
+  return !stats.isDirectory() && signatureOf(stats) === signature;
+}

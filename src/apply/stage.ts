@@ -1,0 +1,132 @@
+import { systemError } from "../errors.js";
+import { parentOf } from "../paths.js";
+import type { MakeDirectory, Write } from "../plan/types.js";
+import { createHasher, type Hasher } from "../record/checksum.js";
+import { serializeRecord } from "../record/format.js";
+import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import { settledStampOf, signatureOf } from "../record/stamp.js";
+import { makeDirectory } from "./files.js";
+import { type Inventory, type Journal, namesOf } from "./journal.js";
+import type { Pace } from "./pace.js";
+import type { Work } from "./units.js";
+import { copyInPieces, preserve, type Written, writeBytes, writeLink } from "./write.js";
+
+/** For progress: making a file takes about as long as copying this many bytes. */
+const FILE_WEIGHT = 32 * 1024;
+
+export interface Staged {
+  inventories: Inventory[];
+  /** What must be flushed before the first rename. */
+  files: string[];
+  directories: string[];
+}
+
+interface Job {
+  operation: Write;
+  staged: string;
+  /** Inside a new tree, where the rename will not move its change time. */
+  nested: boolean;
+  written?: Written;
+}
+
+/** Builds every unit under its temporary name, beside its destination. */
+export async function stage(work: readonly Work[], journal: Journal, pace: Pace, withStamps: boolean): Promise<Staged> {
+  const jobs = new Map<string, Job>();
+  const directories: string[] = [];
+  work.forEach(({ unit, members }, index) => {
+    const root = namesOf(journal, index).staged;
+    directories.push(parentOf(root));
+    for (const operation of members) {
+      const staged = root + operation.location.slice(unit.location.length);
+      if (operation.action === "mkdir") directories.push(stageDirectory(operation, staged));
+      else jobs.set(operation.location, { operation, staged, nested: staged !== root });
+    }
+  });
+
+  const all = [...jobs.values()];
+  const records = all.filter(({ operation }) => operation.content.type === "record");
+  await stageContent(all, records.length > 0 ? await createHasher() : undefined, pace);
+  for (const job of records) stageRecord(job, jobs, withStamps);
+
+  const inventories = work.map(({ unit, members }) =>
+    members.map(({ location }): Inventory[number] => {
+      const written = jobs.get(location)?.written;
+      return [location.slice(unit.location.length), written ? signatureOf(written.stats) : null];
+    }),
+  );
+  return {
+    inventories,
+    directories,
+    files: all.filter(({ written }) => written?.isRegular).map(({ staged }) => staged),
+  };
+}
+
+function stageDirectory({ path, mode }: MakeDirectory, staged: string): string {
+  try {
+    makeDirectory(staged, mode);
+    return staged;
+  } catch (error) {
+    throw systemError(`create ${path}`, error);
+  }
+}
+
+async function stageContent(jobs: readonly Job[], hasher: Hasher | undefined, pace: Pace): Promise<void> {
+  const total = jobs.reduce(
+    (sum, { operation: { content } }) => sum + FILE_WEIGHT + ("size" in content ? content.size : 0),
+    0,
+  );
+  let done = 0;
+  for (const job of jobs) {
+    const { operation, staged } = job;
+    const { content } = operation;
+    const before = done;
+    try {
+      if (content.type === "link") job.written = writeLink(staged, content.target);
+      else if (content.type === "bytes") job.written = writeBytes(staged, content.bytes, operation, hasher);
+      else if (content.type !== "record") {
+        const pieces =
+          content.type === "file"
+            ? copyInPieces(content.path, staged, operation, hasher)
+            : preserve(content.path, staged);
+        try {
+          let piece = pieces.next();
+          for (; !piece.done; piece = pieces.next()) {
+            done += piece.value;
+            if (pace.isDue) await pace.pause("staging", Math.min(1, done / total));
+          }
+          job.written = piece.value;
+        } finally {
+          pieces.return(undefined as never);
+        }
+      }
+    } catch (error) {
+      throw failureOf(operation, error);
+    }
+    done = before + FILE_WEIGHT + ("size" in content ? content.size : 0);
+    if (pace.isDue) await pace.pause("staging", done / total);
+  }
+}
+
+function stageRecord(job: Job, jobs: Map<string, Job>, withStamps: boolean): void {
+  const { record } = job.operation.content as { record: PackageRecord };
+  const now = Date.now();
+  const complete = (entry: RecordEntry): RecordEntry => {
+    if (isLink(entry) || entry.awaits === undefined) return entry;
+    const { written, nested } = jobs.get(entry.awaits) as Required<Job>;
+    const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
+    return { ...entry, checksum: written.checksum as string, size: written.stats.size, stamp, awaits: undefined };
+  };
+  try {
+    const text = serializeRecord({ ...record, entries: record.entries.map(complete) });
+    job.written = writeBytes(job.staged, Buffer.from(text), job.operation);
+  } catch (error) {
+    throw failureOf(job.operation, error);
+  }
+}
+
+function failureOf({ content, source, path }: Write, error: unknown): Error {
+  const failed = error as NodeJS.ErrnoException;
+  const isSource =
+    failed.syscall === "read" || (failed.syscall === "open" && "path" in content && failed.path === content.path);
+  return systemError(isSource ? `read ${source}` : `write ${path}`, error);
+}

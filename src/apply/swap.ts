@@ -1,0 +1,63 @@
+import { linkSync, readdirSync, renameSync } from "node:fs";
+import { hasCode, RinstallError, systemError } from "../errors.js";
+import { childOf } from "../paths.js";
+import { EMPTIED_DIRECTORY } from "../plan/types.js";
+import { signatureOf } from "../record/stamp.js";
+import { NO_HARD_LINK, statIfAny } from "./files.js";
+import { type Journal, namesOf } from "./journal.js";
+import type { Pace } from "./pace.js";
+import type { Work } from "./units.js";
+
+/** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the units that allow it. */
+export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> {
+  const linked = new Set<Work>();
+  work.forEach((item, index) => {
+    if (item.unit.action !== "replace" || expectationOf(item) === EMPTIED_DIRECTORY) return;
+    try {
+      linkSync(item.unit.location, namesOf(journal, index).linked);
+      linked.add(item);
+    } catch (error) {
+      if (hasCode(error, "ENOENT")) throw changedMeanwhile(item);
+      if (!hasCode(error, ...NO_HARD_LINK)) throw systemError(`back up ${item.root.path}`, error);
+    }
+  });
+  return linked;
+}
+
+/** Renames every unit into place, each after a last look that its destination is as the planner found it. */
+export async function swap(work: readonly Work[], journal: Journal, linked: Set<Work>, pace: Pace): Promise<void> {
+  for (const [index, item] of work.entries()) {
+    const { action, location } = item.unit;
+    const { staged, moved } = namesOf(journal, index);
+    try {
+      if (!isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
+      if (action !== "create" && !linked.has(item)) renameSync(location, moved);
+      if (action !== "remove") renameSync(staged, location);
+    } catch (error) {
+      throw systemError(`${action} ${item.root.path}`, error);
+    }
+    if (pace.isDue) await pace.pause("placing", index / work.length);
+  }
+}
+
+function expectationOf({ root }: Work): string | undefined {
+  return root.action === "mkdir" ? undefined : root.action === "remove" ? root.signature : root.replaces;
+}
+
+function isAsPlanned(location: string, expected: string | undefined): boolean {
+  const stats = statIfAny(location);
+  if (expected === EMPTIED_DIRECTORY) return stats?.isDirectory() === true && holdsNoFile(location);
+  return (stats && signatureOf(stats)) === expected;
+}
+
+function holdsNoFile(directory: string): boolean {
+  return readdirSync(directory, { withFileTypes: true }).every(
+    (child) => child.isDirectory() && holdsNoFile(childOf(directory, child.name)),
+  );
+}
+
+function changedMeanwhile({ root }: Work): RinstallError {
+  return new RinstallError("changed-meanwhile", `${root.path} changed after the plan was made`, {
+    hint: "run the command again",
+  });
+}

@@ -1,0 +1,60 @@
+import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.js";
+import { changesDisk, type Ground, type Plan } from "../plan/types.js";
+import { hasJournal } from "../record/state.js";
+import type { Context } from "./command.js";
+import { reportPlan } from "./report-plan.js";
+import type { Terminal } from "./terminal.js";
+
+export const DRY_RUN_NOTICE = "Dry run: nothing was changed. Pass -y to apply this.";
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+interface ChangeFlags {
+  yes?: boolean;
+  noSync?: boolean;
+}
+
+/** Prints a plan, or with -y applies it: what every changing command ends in. */
+export async function carryOut(
+  ground: Ground,
+  makePlan: () => Promise<Plan>,
+  flags: ChangeFlags,
+  { terminal }: Context,
+): Promise<Plan> {
+  if (!flags.yes) warnOfPendingRecovery(terminal, ground.state?.directory);
+  const plan = flags.yes
+    ? await interruptibly(terminal, flags, (options) => transact(ground, makePlan, options))
+    : await makePlan();
+  reportPlan(terminal, plan, flags.yes === true);
+  if (plan.unwritable.length > 0) terminal.warn(describeUnwritable(plan.unwritable));
+  if (!changesDisk(plan)) terminal.note("everything is up to date");
+  if (!flags.yes) terminal.tell(DRY_RUN_NOTICE);
+  return plan;
+}
+
+export function warnOfPendingRecovery(terminal: Terminal, stateDirectory: string | undefined): void {
+  if (stateDirectory === undefined || !hasJournal(stateDirectory)) return;
+  terminal.warn(
+    'recovery is pending, unless another rinstall is at work: "rinstall recover -y" settles the interrupted command',
+  );
+}
+
+/** Runs the executor with signals turned into a request to stop, which it honours where that is safe. */
+export async function interruptibly<T>(
+  terminal: Terminal,
+  { noSync }: ChangeFlags,
+  work: (options: ApplyOptions) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const stop = (signal: NodeJS.Signals): void => controller.abort(signal);
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    return await work({
+      signal: controller.signal,
+      sync: noSync ? false : undefined,
+      onWait: ({ pid, host }) => terminal.tell(`Waiting for another rinstall: process ${pid} on ${host}`),
+      onWarning: (message) => terminal.warn(message),
+    });
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Environment } from "../dirs/variables.js";
+import type { Terminal } from "./terminal.js";
+
+export interface Flag {
+  /** Every spelling, as in "-y,--yes". */
+  names: string;
+  description: string;
+  /** What its value is called in help. A flag without one is a switch. */
+  value?: string;
+  /** May be given several times. */
+  repeatable?: true;
+  /** The values to complete. */
+  choices?: readonly string[];
+}
+
+export type Flags = Record<string, Flag>;
+
+export type Values<F extends Flags> = {
+  [Key in keyof F]?: F[Key] extends { repeatable: true }
+    ? string[]
+    : F[Key] extends { value: string }
+      ? string
+      : boolean;
+};
+
+export interface Context {
+  cwd: string;
+  env: Environment;
+  terminal: Terminal;
+}
+
+/** Parsing, help, the man page and the shells' completions all follow from this. */
+export interface Command<F extends Flags = Flags> {
+  name: string;
+  summary: string;
+  details: string;
+  operands?: { usage: string; least?: number; most?: number; choices?: readonly string[] };
+  flags: F;
+  examples: [description: string, words: string][];
+  /** Gives the exit status, if not 0. */
+  run(flags: Values<F>, operands: string[], context: Context): Promise<number | undefined> | Promise<void>;
+}
+
+export function defineCommand<const F extends Flags>(command: Command<F>): Command {
+  return command as unknown as Command;
+}
+
+export function namesOf({ names }: Flag): string[] {
+  return names.split(",");
+}

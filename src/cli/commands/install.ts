@@ -1,0 +1,91 @@
+import { RinstallError } from "../../errors.js";
+import { planInstall } from "../../plan/install.js";
+import { openProject } from "../../plan/project.js";
+import { selectPackages } from "../../plan/selection.js";
+import { groundOf, siteOf } from "../../plan/site.js";
+import { SHELLS } from "../../spec/kinds.js";
+import { carryOut } from "../carry-out.js";
+import { defineCommand } from "../command.js";
+import {
+  CHANGE_FLAGS,
+  commaSeparated,
+  destdirFrom,
+  directoriesFrom,
+  PROJECT_FLAGS,
+  SITE_FLAGS,
+} from "../shared-flags.js";
+
+export default defineCommand({
+  name: "install",
+  summary: "Install a project's files as its install.yml lists them",
+  details:
+    "Prints the plan, and applies it only with -y. The whole plan takes effect or none of it does. Edited configuration is kept, and any other edited file is set aside.",
+  examples: [
+    ["See what would happen", "install"],
+    ["Install for the whole machine", "install --system -y"],
+    ["Replace the installed version", "install --update -y"],
+    [
+      "Stage files for a distribution's package",
+      'install --packaging --destdir "$pkgdir" --prefix /usr --sysconfdir /etc -y',
+    ],
+  ],
+  flags: {
+    ...CHANGE_FLAGS,
+    update: { names: "-U,--update", description: "Replace the installed version, if there is one" },
+    force: { names: "-f,--force", description: "Replace files that the package does not own, setting them aside" },
+    updateConfig: {
+      names: "--update-config",
+      description: "Replace existing configuration, setting edited files aside",
+    },
+    packaging: { names: "--packaging", description: "System scope and no record; needs a destdir" },
+    skipRecord: {
+      names: "--skip-pkginfo,--disable-uninstall",
+      description: "Write no record, so no uninstall is possible",
+    },
+    ...PROJECT_FLAGS,
+    completions: {
+      names: "--completions",
+      value: "SHELLS",
+      repeatable: true,
+      choices: SHELLS,
+      description: "Only these shells' completions",
+    },
+    exclude: {
+      names: "--exclude",
+      value: "KIND|GLOB",
+      repeatable: true,
+      description: "Leave out a kind, or the sources that match",
+    },
+    userExtras: {
+      names: "--user-extras",
+      description: "Include man pages, docs, and fish and zsh completions in a user install",
+    },
+    ...SITE_FLAGS,
+  },
+
+  async run(flags, _operands, context) {
+    const destdir = destdirFrom(flags, context);
+    if (flags.packaging && !destdir) {
+      throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
+    }
+    const options = {
+      ...flags,
+      cwd: context.cwd,
+      env: context.env,
+      destdir,
+      record: !(flags.packaging || flags.skipRecord),
+      packages: commaSeparated("--pkgs", flags.packages),
+      completions: commaSeparated("--completions", flags.completions),
+    };
+    const directories = await directoriesFrom(flags, context);
+    const project = await openProject(options);
+    const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
+    const site = siteOf(directories, names, options);
+    if (flags.packaging && directories.settings.prefix.origin === "default") {
+      context.terminal.note(
+        "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
+      );
+    }
+    await carryOut(groundOf(site), () => planInstall(project, directories, site, options), flags, context);
+  },
+});

@@ -1,0 +1,68 @@
+import { version } from "../../package.json";
+import { RinstallError, toRinstallError } from "../errors.js";
+import { didYouMean } from "../input/suggest.js";
+import type { Command, Context } from "./command.js";
+import { COMMANDS, loadAllCommands } from "./commands/index.js";
+import { parseArguments } from "./parse.js";
+import { reportError } from "./report-error.js";
+import { Terminal } from "./terminal.js";
+
+const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
+
+/** Runs one command line, and gives the exit status. */
+export async function main(words: string[]): Promise<number> {
+  const terminal = new Terminal();
+  try {
+    return (await dispatch(words, { cwd: process.cwd(), env: process.env, terminal })) ?? 0;
+  } catch (thrown) {
+    const error = toRinstallError(thrown);
+    reportError(terminal, error);
+    if (process.env.RINSTALL_DEBUG) terminal.tell(String(((error.cause ?? error) as Error).stack));
+    if (error.code === "interrupted") return 128 + (SIGNAL_NUMBERS[String(error.cause)] ?? 2);
+    return error.code === "usage" ? 2 : 1;
+  }
+}
+
+async function dispatch(words: string[], context: Context): Promise<number | undefined> {
+  const { terminal } = context;
+  const { name, rest } = splitCommand(words);
+  const own = rest.includes("--") ? rest.slice(0, rest.indexOf("--")) : rest;
+  const wantsHelp = name === "help" || words.length === 0 || own.includes("-h") || own.includes("--help");
+  if (own.includes("--version") || (name === undefined && own.includes("-V"))) {
+    terminal.print(`rinstall ${version}\n`);
+    return;
+  }
+  if (wantsHelp) {
+    const { helpOf, overviewOf } = await import("./help.js");
+    const topic = name === "help" ? rest.find((word) => !word.startsWith("-")) : name;
+    terminal.print(topic === undefined ? overviewOf(await loadAllCommands()) : helpOf(await loadCommand(topic)));
+    return;
+  }
+  const command = await loadCommand(name ?? "install");
+  const { flags, operands } = parseArguments(command, rest);
+  terminal.quiet = flags.quiet === true;
+  return (await command.run(flags, operands, context)) ?? 0;
+}
+
+/** The command is the first word after the global flags. Any other flag there means `install`, as it once did. */
+function splitCommand(words: readonly string[]): { name?: string; rest: string[] } {
+  let index = 0;
+  for (; /^(-q|--quiet|-q?c.*|--config(=.*)?)$/s.test(words[index] ?? ""); index++) {
+    if (/^(-q?c|--config)$/.test(words[index] as string)) index++;
+  }
+  const name = words[index];
+  if (name === undefined || name.startsWith("-")) return { rest: [...words] };
+  // Spelled out, because a command may have its own use for -c.
+  const globals = words
+    .slice(0, index)
+    .map((word) => (word === "-c" ? "--config" : word.replace(/^-c=?/, "--config=")));
+  return { name, rest: [...globals, ...words.slice(index + 1)] };
+}
+
+async function loadCommand(name: string): Promise<Command> {
+  const load = COMMANDS.get(name);
+  if (load) return (await load()).default;
+  throw new RinstallError("usage", `unknown command "${name}"`, {
+    hint: didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"',
+  });
+}

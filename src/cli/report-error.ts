@@ -1,0 +1,25 @@
+import type { Place, RinstallError } from "../errors.js";
+import { printable, type Terminal } from "./terminal.js";
+
+const EXCERPT_WIDTH = 160;
+
+export function reportError(terminal: Terminal, error: RinstallError): void {
+  for (const { message, place, hint } of error.problems ?? [error]) {
+    const where = place ? `${place.file}:${place.line}:${place.column}: ` : "";
+    const lines = [`error: ${printable(where + message)}`, ...(place ? excerptOf(place) : [])];
+    if (hint) lines.push(`  hint: ${printable(hint)}`);
+    terminal.tell(lines.join("\n"));
+  }
+  if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
+}
+
+function excerptOf({ line, column, text }: Place): string[] {
+  if (!text) return [];
+  const start = text.length > EXCERPT_WIDTH ? Math.max(0, column - EXCERPT_WIDTH / 2) : 0;
+  const indent = printable(text.slice(start, column - 1)).length;
+  const gutter = `  ${line} | `;
+  return [
+    gutter + printable(text.slice(start, start + EXCERPT_WIDTH)),
+    `${"| ".padStart(gutter.length)}${" ".repeat(indent)}^`,
+  ];
+}

@@ -1,0 +1,92 @@
+import { type Directories, resolveDirectories } from "../dirs/resolve.js";
+import {
+  flagOf,
+  type Scope,
+  VARIABLE_NAMES,
+  VARIABLES,
+  type Variable,
+  type VariableValues,
+} from "../dirs/variables.js";
+import { RinstallError } from "../errors.js";
+import type { Context, Flags, Values } from "./command.js";
+
+export const GLOBAL_FLAGS = {
+  config: { names: "-c,--config", value: "FILE", description: "Read this rinstall.yml" },
+  quiet: { names: "-q,--quiet", description: "Print only warnings and errors" },
+} as const satisfies Flags;
+
+export const CHANGE_FLAGS = {
+  yes: { names: "-y,--yes", description: "Apply the plan; without this, only print it" },
+  noSync: { names: "--no-sync", description: "Do not flush to disk: faster, but unsafe if the power fails" },
+} as const satisfies Flags;
+
+export const PROJECT_FLAGS = {
+  packageDir: { names: "-P,--package-dir", value: "DIR", description: "The project; by default the working directory" },
+  packages: { names: "-p,--pkgs", value: "A,B", repeatable: true, description: "Only these packages" },
+  rustDebugTarget: { names: "--rust-debug-target", description: "Use cargo's debug output" },
+  rustTargetTriple: {
+    names: "--rust-target-triple",
+    value: "TRIPLE",
+    description: "Use cargo's output for this target",
+  },
+} as const satisfies Flags;
+
+const VARIABLE_FLAGS = Object.fromEntries(
+  VARIABLE_NAMES.map((name) => [name, { names: flagOf(name), value: "DIR", description: VARIABLES[name].description }]),
+) as Record<Variable, { names: string; value: string; description: string }>;
+
+export const DIRECTORY_FLAGS = {
+  system: { names: "--system", description: "For the whole machine; the default for root" },
+  user: { names: "--user", description: "For this user alone; the default for everyone else" },
+  ...GLOBAL_FLAGS,
+  noConfig: { names: "--no-config", description: "Read no rinstall.yml" },
+  ...VARIABLE_FLAGS,
+} as const satisfies Flags;
+
+export const SITE_FLAGS = {
+  destdir: {
+    names: "-D,--destdir",
+    value: "DIR",
+    description: "Work under this directory as if it were /; also $DESTDIR",
+  },
+  ...DIRECTORY_FLAGS,
+} as const satisfies Flags;
+
+type DirectoryValues = Values<typeof DIRECTORY_FLAGS> & { packaging?: boolean };
+
+export function directoriesFrom(flags: DirectoryValues, { env, cwd }: Context): Promise<Directories> {
+  if (flags.noConfig && flags.config !== undefined) throw contradiction("--no-config", "--config");
+  const directories: VariableValues = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]]));
+  return resolveDirectories({
+    scope: scopeOf(flags),
+    env,
+    cwd,
+    directories,
+    config: flags.noConfig ? false : flags.config,
+  });
+}
+
+export function destdirFrom({ destdir }: Values<typeof SITE_FLAGS>, { env }: Context): string | undefined {
+  // `--destdir "$unset"` in a build script must not turn into an install on the live system.
+  if (destdir === "")
+    throw new RinstallError("usage", "--destdir is empty", { hint: "give it a directory, or leave it out" });
+  return destdir ?? (env.DESTDIR || undefined);
+}
+
+export function commaSeparated(flag: string, values: readonly string[] | undefined): string[] | undefined {
+  const items = values?.flatMap((value) => value.split(",")).filter(Boolean);
+  if (items?.length === 0)
+    throw new RinstallError("usage", `${flag} is empty`, { hint: "give it a name, or leave it out" });
+  return items;
+}
+
+export function contradiction(one: string, other: string): RinstallError {
+  return new RinstallError("usage", `${one} cannot be combined with ${other}`, { hint: "leave one of them out" });
+}
+
+function scopeOf(flags: DirectoryValues): Scope {
+  const systemOnly = VARIABLE_NAMES.find((name) => VARIABLES[name].systemOnly && flags[name] !== undefined);
+  const reason = flags.system ? "--system" : flags.packaging ? "--packaging" : systemOnly && flagOf(systemOnly);
+  if (flags.user && reason) throw contradiction("--user", reason);
+  return !flags.user && (reason || process.geteuid?.() === 0) ? "system" : "user";
+}

@@ -1,0 +1,29 @@
+// These helpers take normalised paths only, which lets them skip the parsing that node:path does on every call.
+
+export function childOf(directory: string, name: string): string {
+  return directory === "/" ? `/${name}` : `${directory}/${name}`;
+}
+
+export function parentOf(absolute: string): string {
+  return absolute.slice(0, absolute.lastIndexOf("/")) || "/";
+}
+
+export function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** Whether `path` is `directory` or lies below it. */
+export function isWithin(directory: string, path: string): boolean {
+  return path === directory || path.startsWith(directory === "/" ? "/" : `${directory}/`);
+}
+
+/** `absolute` and each directory above it, nearest first, without the root. */
+export function lineageOf(absolute: string): string[] {
+  const lineage: string[] = [];
+  for (let path = absolute; path !== "/"; path = parentOf(path)) lineage.push(path);
+  return lineage;
+}
+
+export function withoutTrailingSlash(path: string): string {
+  return path.length > 1 && path.endsWith("/") ? path.slice(0, -1) : path;
+}

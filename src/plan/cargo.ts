@@ -1,0 +1,75 @@
+import { existsSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import type { Environment } from "../dirs/variables.js";
+import { readTextFile } from "../input/text.js";
+import { lineageOf } from "../paths.js";
+
+export interface CargoOptions {
+  env: Environment;
+  rustDebugTarget?: boolean;
+  rustTargetTriple?: string;
+}
+
+export interface CargoOutput {
+  directory: string;
+  warning?: string;
+}
+
+/** The directory that holds what cargo built for the project. */
+export async function cargoOutputOf(
+  project: string,
+  { env, rustDebugTarget, rustTargetTriple }: CargoOptions,
+): Promise<CargoOutput> {
+  const { directory, warning } = env.CARGO_TARGET_DIR
+    ? { directory: env.CARGO_TARGET_DIR, warning: undefined }
+    : await askCargo(project, env);
+  // A custom target is given as a JSON file, and its directory is named after that.
+  const triple = basename(rustTargetTriple ?? env.CARGO_BUILD_TARGET ?? "", ".json");
+  return { directory: resolve(project, directory, triple, rustDebugTarget ? "debug" : "release"), warning };
+}
+
+async function askCargo(project: string, env: Environment): Promise<CargoOutput> {
+  if (!lineageOf(project).some((directory) => existsSync(join(directory, "Cargo.toml"))))
+    return { directory: "target" };
+  const { spawnSync } = await import("node:child_process");
+  const user = sudoUser(env);
+  const home = user?.home ?? env.HOME;
+  const result = spawnSync("cargo", ["metadata", "--no-deps", "--offline", "--format-version", "1"], {
+    cwd: project,
+    uid: user?.uid,
+    gid: user?.gid,
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "pipe"],
+    maxBuffer: 256 * 1024 * 1024,
+    env: {
+      ...env,
+      HOME: home,
+      // sudo resets PATH, which loses a cargo that rustup installed.
+      PATH: [env.PATH, user?.home && join(user.home, ".cargo/bin")].filter(Boolean).join(":"),
+      CARGO_CACHE_RUSTC_INFO: "0",
+      RUSTUP_AUTO_INSTALL: "0",
+    },
+  });
+  const directory = result.status === 0 ? targetDirectoryIn(result.stdout) : undefined;
+  if (directory) return { directory };
+  if (result.error) return { directory: "target" }; // Installing what was built elsewhere needs no cargo.
+  const reason = result.stderr.trim().split("\n")[0] || "it gave no target directory";
+  return { directory: "target", warning: `cargo metadata failed, so "target" is assumed: ${reason}` };
+}
+
+function targetDirectoryIn(metadata: string): string | undefined {
+  try {
+    return JSON.parse(metadata).target_directory;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A project can make cargo run programs of its choosing, so under sudo cargo does not run as root. */
+function sudoUser({ SUDO_UID, SUDO_GID }: Environment): { uid: number; gid: number; home?: string } | undefined {
+  if (process.geteuid?.() !== 0 || !/^\d+$/.test(SUDO_UID ?? "")) return undefined;
+  const accounts = readTextFile("/etc/passwd")?.text.split("\n") ?? [];
+  const account = accounts.map((line) => line.split(":")).find((fields) => fields[2] === SUDO_UID);
+  const gid = /^\d+$/.test(SUDO_GID ?? "") ? SUDO_GID : (account?.[3] ?? SUDO_UID);
+  return { uid: Number(SUDO_UID), gid: Number(gid), home: account?.[5] };
+}

@@ -1,0 +1,69 @@
+import { RinstallError } from "../errors.js";
+import { isWithin, parentOf } from "../paths.js";
+import type { Hasher } from "../record/checksum.js";
+import { isReservedName } from "../record/state.js";
+import type { Claim, FileClaim } from "./claims.js";
+import { Version } from "./compare.js";
+import type { Draft } from "./draft.js";
+
+export interface Layout {
+  /** The first claim for each location. */
+  files: Map<string, FileClaim>;
+  /** Further packages that ship the very same file. */
+  sharers: Map<string, string[]>;
+  /** Each location that must be a directory, with a claim that needs it. */
+  directories: Map<string, Claim>;
+}
+
+/** Keys the claims by where they really lead, and reports those that cannot all be met. */
+export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): Layout {
+  const { disk, state } = draft;
+  const layout: Layout = { files: new Map(), sharers: new Map(), directories: new Map() };
+  const visited = new Set(["/"]);
+
+  function collide(claim: Claim, message: string, hint: string = "give one of them another dst"): void {
+    draft.problems.push(new RinstallError("invalid-destination", message, { place: claim.entry.placeOf(), hint }));
+  }
+
+  function addFile(claim: FileClaim): void {
+    const location = disk.locationOf(claim.path);
+    const first = layout.files.get(location);
+    if (!first) {
+      layout.files.set(location, claim);
+    } else if (!Version.shipped(first.content, hasher).equals(Version.shipped(claim.content, hasher))) {
+      collide(claim, `${first.source} and ${claim.source} differ, but both go to ${disk.show(claim.path)}`);
+    } else {
+      first.mode |= claim.mode & 0o111;
+      first.config ||= claim.config;
+      if (claim.package !== first.package)
+        layout.sharers.set(location, [...(layout.sharers.get(location) ?? []), claim.package]);
+    }
+    if (!state) return;
+    const inState = isWithin(state.directory, location) && location.slice(state.directory.length + 1).split("/")[0];
+    if (isWithin(location, state.directory) || (inState && isReservedName(inState))) {
+      collide(
+        claim,
+        `${disk.show(claim.path)} is where rinstall keeps its own records`,
+        "choose another dst or localstatedir",
+      );
+    }
+  }
+
+  for (const claim of claims) {
+    if (claim.content) addFile(claim as FileClaim);
+    for (let path = claim.content ? parentOf(claim.path) : claim.path; !visited.has(path); path = parentOf(path)) {
+      visited.add(path);
+      layout.directories.set(disk.directory(path).ownLocation, claim);
+    }
+  }
+  for (const [location, inner] of layout.directories) {
+    const outer = layout.files.get(location);
+    if (!outer) continue;
+    const what = outer.content.type === "link" ? "a symlink" : "a file";
+    collide(
+      inner,
+      `${outer.source} makes ${disk.show(outer.path)} ${what}, but ${inner.source} needs a directory there`,
+    );
+  }
+  return layout;
+}

@@ -1,0 +1,62 @@
+import { readlinkSync, type Stats } from "node:fs";
+import { tolerating } from "../errors.js";
+import { checksumOfBytes, checksumOfFile, type Hasher } from "../record/checksum.js";
+import { isLink, type RecordEntry } from "../record/model.js";
+import { stampOf } from "../record/stamp.js";
+import type { Content } from "./types.js";
+
+/** One version of a file: recorded, on disk, or about to be shipped. Reading it is put off until it is needed. */
+export class Version {
+  private known?: string;
+
+  private constructor(
+    private readonly size: number | undefined,
+    private readonly identify: () => string | undefined,
+  ) {}
+
+  static recorded(entry: RecordEntry): Version {
+    return isLink(entry) ? Version.link(entry.target) : new Version(entry.size, () => entry.checksum);
+  }
+
+  /** `entry` is a record of the same path, whose checksum saves reading the file if the stamps agree. */
+  static onDisk(location: string, stats: Stats, hasher: Hasher, entry?: RecordEntry): Version {
+    if (stats.isSymbolicLink()) return Version.link(readlinkSync(location));
+    return new Version(stats.size, () => {
+      if (!stats.isFile()) return undefined;
+      if (entry && !isLink(entry) && entry.stamp === stampOf(stats)) return entry.checksum;
+      return tolerating(["EACCES"], () => checksumOfFile(hasher, location));
+    });
+  }
+
+  static shipped(content: Content, hasher: Hasher, entry?: RecordEntry): Version {
+    switch (content.type) {
+      case "link":
+        return Version.link(content.target);
+      case "bytes":
+        return new Version(content.bytes.length, () => checksumOfBytes(hasher, content.bytes));
+      case "file":
+        return new Version(content.size, () => {
+          const isUntouched =
+            entry && !isLink(entry) && content.stamp !== undefined && entry.sourceStamp === content.stamp;
+          return isUntouched ? entry.checksum : checksumOfFile(hasher, content.path);
+        });
+      default:
+        throw new TypeError(`a package does not ship content of type ${content.type}`);
+    }
+  }
+
+  private static link(target: string): Version {
+    return new Version(undefined, () => `-> ${target}`);
+  }
+
+  /** A regular file's checksum. What cannot be read has no identity, and so equals nothing. */
+  get identity(): string | undefined {
+    this.known ??= this.identify();
+    return this.known;
+  }
+
+  equals(other: Version | undefined): boolean {
+    if (!other || (this.size !== undefined && other.size !== undefined && this.size !== other.size)) return false;
+    return this.identity !== undefined && this.identity === other.identity;
+  }
+}

@@ -1,0 +1,86 @@
+import { posix } from "node:path";
+import { type Directories, directoryOf } from "../dirs/resolve.js";
+import { PACKAGE_PLACEHOLDER } from "../dirs/variables.js";
+import { RinstallError } from "../errors.js";
+import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../paths.js";
+import type { Location } from "../spec/kinds.js";
+import type { Entry, Package } from "../spec/model.js";
+
+const MAN_SECTION = /\.(\d[^./]*)(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
+const MAX_NAME_BYTES = 255;
+
+/** Gives the final path of each member of an entry: a lone file, or a path inside a directory. */
+export function destinationsOf(
+  directories: Directories,
+  pkg: Package,
+  entry: Entry,
+  location: Location,
+): (relative?: string) => string {
+  const { root, directory } = kindDirectoryOf(directories, pkg, entry, location);
+  const { kind, dst = "" } = entry;
+  const namesDirectory = /(^|\/)(\.\.?)?$/.test(dst);
+
+  function invalid(message: string, hint: string): RinstallError {
+    return new RinstallError("invalid-destination", message, { place: entry.placeOf(dst ? "dst" : "src"), hint });
+  }
+
+  /** The directory that a man page's or terminal's own name calls for, unless the path is already in it. */
+  function shelfOf(path: string): string {
+    const name = nameOf(path);
+    const section = MAN_SECTION.exec(name)?.[1];
+    if (kind.layout === "man" && !section) {
+      throw invalid(
+        `the man page ${name} has no section`,
+        `end its name in the section, or rename it with "dst: ${posix.parse(name).name}.1"`,
+      );
+    }
+    const shelf = kind.layout === "man" ? `man${section}` : String.fromCodePoint(name.codePointAt(0) ?? 46);
+    const parent = posix.basename(posix.dirname(path));
+    return parent === shelf || parent === `man${section?.[0]}` ? "" : shelf;
+  }
+
+  function checked(path: string): string {
+    const destination = withoutTrailingSlash(posix.join(directory, path));
+    if (!isWithin(root, destination)) {
+      throw invalid(
+        `dst leads out of ${location.variable}: ${destination} is not inside ${root}`,
+        'remove the "..", or use another kind',
+      );
+    }
+    if (destination.split("/").some((name) => Buffer.byteLength(name) > MAX_NAME_BYTES)) {
+      throw invalid(`${destination} has a name longer than ${MAX_NAME_BYTES} bytes`, "shorten it");
+    }
+    return destination;
+  }
+
+  let base: string | undefined;
+  return (relative) => {
+    const isShelved = kind.layout === "man" || kind.layout === "terminfo";
+    if (relative !== undefined && !isShelved) {
+      base ??= checked(dst);
+      return relative ? childOf(base, relative) : base;
+    }
+    const ownName = posix.basename(entry.src);
+    const name = relative ?? (kind.layout === "pam" && namesDirectory ? ownName.replace(/^lib(?=pam_)/, "") : ownName);
+    const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;
+    return checked(isShelved ? posix.join(shelfOf(path), path) : path);
+  };
+}
+
+/** The kind's directory, and the variable's own, which `dst` may not leave. */
+function kindDirectoryOf(
+  directories: Directories,
+  pkg: Package,
+  entry: Entry,
+  { variable, subdirectory = "" }: Location,
+): { root: string; directory: string } {
+  const value = directories.values[variable];
+  let root = directoryOf(directories, variable, pkg.name);
+  if (!entry.usePackageName && value?.endsWith(`/${PACKAGE_PLACEHOLDER}`)) root = posix.dirname(root);
+  const addsName = entry.usePackageName && !value?.includes(PACKAGE_PLACEHOLDER);
+  const version = pkg.flat?.version ? `-${pkg.flat.version}` : "";
+  const below = subdirectory.replace(/<pkg>(<version>)?/, (_, versioned) =>
+    addsName ? pkg.name + (versioned ? version : "") : "",
+  );
+  return { root, directory: posix.join(root, below, entry.iconPath ?? "") };
+}

@@ -1,0 +1,97 @@
+import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { RinstallError, tolerating } from "../errors.js";
+import { childOf, isWithin, nameOf, parentOf } from "../paths.js";
+
+/** What cannot be looked at counts as missing. The check for write permission reports it. */
+const UNSEEN = ["ENOENT", "ENOTDIR", "EACCES", "ELOOP"];
+
+export interface Destdir {
+  typed: string;
+  location: string;
+}
+
+export interface Directory {
+  location: string;
+  /** Differs from `location` when the directory is reached through a symlink of this name. */
+  ownLocation: string;
+  exists: boolean;
+  /** Why nothing can be put in it. */
+  obstacle?: RinstallError;
+}
+
+export function destdirOf(typed: string, cwd: string): Destdir {
+  const { location, obstacle } = new Disk().directory(resolve(cwd, typed));
+  if (obstacle) throw obstacle;
+  return { typed: typed.replace(/\/+$/, ""), location };
+}
+
+/** The one place that adds the destdir to a final path, resolves its symlinked parents, and checks containment. */
+export class Disk {
+  private readonly directories = new Map<string, Directory>();
+
+  /** @param outgoing Locations of files that the plan replaces or removes. They are never followed. */
+  constructor(
+    readonly destdir?: Destdir,
+    private readonly outgoing?: { has(location: string): boolean },
+  ) {
+    const location = destdir?.location ?? "/";
+    this.directories.set("/", { location, ownLocation: location, exists: statAt(location) !== undefined });
+  }
+
+  directory(path: string): Directory {
+    let directory = this.directories.get(path);
+    if (!directory) {
+      directory = this.examine(path);
+      this.directories.set(path, directory);
+    }
+    return directory;
+  }
+
+  /** Where a file really is. A symlink at the path itself is not followed. */
+  locationOf(path: string): string {
+    const parent = parentOf(path);
+    const { location } = this.directory(parent);
+    return location === parent ? path : childOf(location, nameOf(path));
+  }
+
+  stat(path: string): Stats | undefined {
+    return this.directory(parentOf(path)).exists ? statAt(this.locationOf(path)) : undefined;
+  }
+
+  show(path: string): string {
+    return this.destdir ? this.destdir.typed + path : path;
+  }
+
+  private examine(path: string): Directory {
+    const ownLocation = this.locationOf(path);
+    const missing: Directory = {
+      location: ownLocation,
+      ownLocation,
+      exists: false,
+      obstacle: this.directory(parentOf(path)).obstacle,
+    };
+    const stats = this.stat(path);
+    if (stats?.isDirectory()) return { ...missing, exists: true };
+    if (!stats || this.outgoing?.has(ownLocation)) return missing;
+
+    const blocked = (problem: string, hint: string): Directory => ({
+      ...missing,
+      obstacle: new RinstallError("invalid-destination", `${this.show(path)} ${problem}`, { hint }),
+    });
+    if (!stats.isSymbolicLink()) return blocked("is a file, but a directory is needed there", "move it away");
+    const location = tolerating(UNSEEN, () => realpathSync.native(ownLocation));
+    if (location && !isWithin(this.destdir?.location ?? "/", location)) {
+      return blocked(`is a symlink that leads out of the destdir, to ${location}`, "remove it, or make it relative");
+    }
+    if (location && statSync(location).isDirectory()) return { location, ownLocation, exists: true };
+    return blocked(
+      "is a symlink to no directory, but a directory is needed there",
+      "create its target, or move it away",
+    );
+  }
+}
+
+function statAt(location: string): Stats | undefined {
+  return tolerating(UNSEEN, () => lstatSync(location, { throwIfNoEntry: false }));
+}

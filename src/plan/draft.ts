@@ -1,0 +1,165 @@
+import { accessSync, constants, existsSync, type Stats } from "node:fs";
+import { hasCode, type RinstallError, throwIfAny } from "../errors.js";
+import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
+import { signatureOf } from "../record/stamp.js";
+import { SAVED } from "../record/state.js";
+import type { Disk } from "./disk.js";
+import { groundOf, type Site } from "./site.js";
+import { type Ground, isWrite, type Keep, type Operation, type Plan, type State, type Write } from "./types.js";
+
+/** A plan in the making. It takes final paths, and adds the directories that each write needs. */
+export class Draft {
+  readonly problems: RinstallError[] = [];
+  readonly warnings: string[] = [];
+  readonly notes: string[] = [];
+  /** Locations of the files that the plan removes. */
+  readonly removed = new Set<string>();
+  readonly state?: State;
+  private readonly operations: Operation[] = [];
+  /** Locations of the directories that the plan makes. */
+  private readonly made = new Set<string>();
+  private readonly shelves = new Map<string, string>();
+
+  readonly stateDirectory?: string;
+
+  constructor(
+    readonly disk: Disk,
+    private readonly site: Site,
+    private readonly ground: Ground = groundOf(site),
+  ) {
+    this.stateDirectory = site.stateDirectory;
+    this.state = ground.state;
+  }
+
+  ensureDirectory(pkg: string, path: string): void {
+    const { exists, location, obstacle } = this.disk.directory(path);
+    if (obstacle) this.problems.push(obstacle);
+    if (obstacle || exists || path === "/" || this.made.has(location)) return;
+    if (this.state && isWithin(location, this.state.directory)) return; // Taking the lock creates these.
+    this.ensureDirectory(pkg, parentOf(path));
+    this.made.add(location);
+    // A set-aside file may have relied on its old directory to keep others out.
+    const isPrivate = this.site.privateDirectories.includes(path) || path === `${this.stateDirectory}/${SAVED}`;
+    this.operations.push({
+      action: "mkdir",
+      package: pkg,
+      path: this.disk.show(path),
+      location,
+      mode: isPrivate ? 0o700 : 0o755,
+    });
+  }
+
+  write(
+    pkg: string,
+    path: string,
+    { action, source, content, mode, owner, replaces }: Omit<Write, "package" | "path" | "location">,
+  ): void {
+    this.ensureDirectory(pkg, parentOf(path));
+    const location = this.disk.locationOf(path);
+    this.operations.push({
+      action,
+      package: pkg,
+      path: this.disk.show(path),
+      location,
+      source,
+      content,
+      mode,
+      owner,
+      replaces,
+    });
+  }
+
+  writes(location: string): boolean {
+    return this.operations.some((operation) => operation.location === location && isWrite(operation));
+  }
+
+  remove(pkg: string, path: string, stats: Stats): void {
+    const location = this.disk.locationOf(path);
+    this.removed.add(location);
+    this.operations.push({
+      action: "remove",
+      package: pkg,
+      path: this.disk.show(path),
+      location,
+      signature: signatureOf(stats),
+    });
+  }
+
+  removeDirectoryIfEmpty(pkg: string, path: string): void {
+    const { exists, location, ownLocation } = this.disk.directory(path);
+    if (exists && location === ownLocation)
+      this.operations.push({ action: "rmdir", package: pkg, path: this.disk.show(path), location });
+  }
+
+  keep(pkg: string, path: string, action: Keep["action"], source?: string): void {
+    this.operations.push({
+      action,
+      package: pkg,
+      path: this.disk.show(path),
+      location: this.disk.locationOf(path),
+      source,
+    });
+  }
+
+  /** Keeps a copy of the file at `path`, which the caller then replaces or removes. Returns the copy's final path. */
+  setAside(pkg: string, path: string, stats: Stats): string {
+    const copy = this.shelfOf(pkg) + path;
+    const content = { type: "original", path: this.disk.locationOf(path) } as const;
+    this.write(pkg, copy, { action: "set-aside", source: this.disk.show(path), content, mode: stats.mode & 0o7777 });
+    return copy;
+  }
+
+  /** Removes a set-aside copy, and the directories that only it needed. */
+  discardCopy(pkg: string, copy: string, stats: Stats): void {
+    this.remove(pkg, copy, stats);
+    const shelves = lineageOf(parentOf(copy)).filter((path) => path.startsWith(`${this.stateDirectory}/`));
+    for (const directory of shelves) this.removeDirectoryIfEmpty(pkg, directory);
+  }
+
+  /** Throws every problem found, or gives the plan with each package's operations together. */
+  finish(packages: string[]): Plan {
+    throwIfAny([
+      ...new Map(this.problems.map((problem) => [`${problem.place?.line} ${problem.message}`, problem])).values(),
+    ]);
+    const groups = new Map(packages.map((name): [string, Operation[]] => [name, []]));
+    const others: Operation[] = [];
+    for (const operation of this.operations) (groups.get(operation.package) ?? others).push(operation);
+    return {
+      packages,
+      operations: ([] as Operation[]).concat(...groups.values(), others),
+      warnings: this.warnings,
+      notes: this.notes,
+      unwritable: this.unwritable(),
+      ...this.ground,
+    };
+  }
+
+  /** Each command gets a new directory for each package's copies, so none is ever overwritten. */
+  private shelfOf(pkg: string): string {
+    let shelf = this.shelves.get(pkg);
+    for (let number = 1; shelf === undefined; number++) {
+      const candidate = childOf(`${this.stateDirectory}/${SAVED}`, `${pkg}-${number}`);
+      if (!this.disk.stat(candidate) && !this.made.has(this.disk.locationOf(candidate))) shelf = candidate;
+    }
+    this.shelves.set(pkg, shelf);
+    return shelf;
+  }
+
+  private unwritable(): string[] {
+    const parents = new Set<string>();
+    for (const { action, location } of this.operations) {
+      if (action !== "keep" && action !== "skip-config" && action !== "rmdir") parents.add(parentOf(location));
+    }
+    const existing = [...parents].map(
+      (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",
+    );
+    return [...new Set(existing)].filter((directory) => {
+      try {
+        accessSync(directory, constants.W_OK | constants.X_OK);
+        return false;
+      } catch (error) {
+        return hasCode(error, "EACCES", "EPERM", "EROFS");
+      }
+    });
+  }
+}

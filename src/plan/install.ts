@@ -1,0 +1,69 @@
+import type { Directories } from "../dirs/resolve.js";
+import { RinstallError } from "../errors.js";
+import { lineageOf } from "../paths.js";
+import { createHasher } from "../record/checksum.js";
+import { claimsOf } from "./claims.js";
+import { layOut } from "./collisions.js";
+import { Handover } from "./handover.js";
+import { OFFER_SUFFIX, Placement, type PlacementOptions } from "./placement.js";
+import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
+import type { Site } from "./site.js";
+import type { Project } from "./sources.js";
+import type { Plan } from "./types.js";
+
+export interface InstallOptions extends SelectionOptions, PlacementOptions {
+  update?: boolean;
+}
+
+/** Plans an install or update. Reads the disk and never writes; throws every problem that it can foresee, together. */
+export async function planInstall(
+  { spec, sources }: Project,
+  directories: Directories,
+  site: Site,
+  options: InstallOptions,
+): Promise<Plan> {
+  const packages = selectPackages(spec, options.packages);
+  const names = packages.map(({ name }) => name);
+  const selection = await Selection.of(directories.scope, options);
+  const hasher = await createHasher();
+  const handover = new Handover(site, names, hasher);
+  const { draft, ledger, outgoing } = handover;
+  for (const name of options.update ? [] : names.filter((pkg) => ledger.records.has(pkg))) {
+    draft.problems.push(
+      new RinstallError("already-installed", `${name} is already installed`, { hint: "pass --update to replace it" }),
+    );
+  }
+
+  const claims = claimsOf(sources, packages, directories, selection, {
+    problems: draft.problems,
+    excludes: selection.excludes,
+    skip: site.destdir?.location,
+  });
+  const layout = layOut(claims, draft, hasher);
+
+  // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
+  const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));
+  const waits = ([location, { entry }]: (typeof dropped)[number]): boolean =>
+    entry.offered === true &&
+    layout.files.has(location.slice(0, -OFFER_SUFFIX.length)) &&
+    !layout.directories.has(location);
+  for (const [location, file] of dropped.filter((item) => !waits(item))) {
+    const isNeeded = layout.directories.has(location) || lineageOf(location).some((path) => layout.files.has(path));
+    handover.release(location, file, { isNeeded });
+  }
+
+  const placement = new Placement(handover, layout, options);
+  for (const [location, claim] of layout.files) placement.place(claim, location);
+  for (const [location, file] of dropped.filter(waits)) if (!draft.writes(location)) handover.release(location, file);
+  for (const { package: pkg, path } of claims.filter(({ content }) => !content)) {
+    draft.ensureDirectory(pkg, path);
+    if (options.record !== false) handover.needDirectory(pkg, path);
+  }
+  if (options.record !== false && site.stateDirectory)
+    for (const name of names) handover.needDirectory(name, site.stateDirectory);
+  handover.finish();
+
+  draft.warnings.unshift(...spec.warnings, ...directories.warnings);
+  draft.notes.push(...selection.notes(directories.values.datarootdir));
+  return draft.finish(names);
+}

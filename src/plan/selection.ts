@@ -1,0 +1,89 @@
+import type { Scope } from "../dirs/variables.js";
+import { RinstallError } from "../errors.js";
+import { suggest } from "../input/suggest.js";
+import { type Kind, kindOf, type Location, SHELLS } from "../spec/kinds.js";
+import type { Package, Spec } from "../spec/model.js";
+
+export interface SelectionOptions {
+  /** Only these packages. */
+  packages?: string[];
+  /** Only these shells' completions. */
+  completions?: string[];
+  /** Kinds to leave out, or globs of sources. */
+  exclude?: string[];
+  userExtras?: boolean;
+}
+
+export function selectPackages({ packages }: Spec, names: readonly string[] = []): Package[] {
+  const known = packages.map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new RinstallError("not-found", `install.yml has no package "${unknown}"`, { hint: suggest(unknown, known) });
+  }
+  return names.length === 0 ? packages : packages.filter(({ name }) => names.includes(name));
+}
+
+/** Which kinds and sources a command installs. It remembers what the scope left out, to tell the user. */
+export class Selection {
+  private readonly leftOut = new Set<Kind>();
+  private zshInUserScope = false;
+
+  private constructor(
+    private readonly scope: Scope,
+    private readonly extras: boolean,
+    private readonly excludedKinds: Set<string>,
+    /** Whether --exclude names this source, given by any of its paths. */
+    readonly excludes: ((path: string) => boolean) | undefined,
+  ) {}
+
+  static async of(
+    scope: Scope,
+    { completions = [], exclude = [], userExtras = false }: SelectionOptions,
+  ): Promise<Selection> {
+    const unknown = completions.find((shell) => !SHELLS.includes(shell));
+    if (unknown !== undefined)
+      throw new RinstallError("usage", `unknown shell "${unknown}"`, { hint: suggest(unknown, SHELLS) });
+    const kinds = new Set(
+      SHELLS.filter((shell) => completions.length > 0 && !completions.includes(shell)).map(
+        (shell) => `completions.${shell}`,
+      ),
+    );
+    const globs: string[] = [];
+    for (const word of exclude.filter(Boolean)) {
+      const keys = word.split(",").map((key) => (key === "completions" ? key : kindOf(key)?.key));
+      if (keys.includes(undefined)) globs.push(word);
+      else for (const key of keys) kinds.add(key as string);
+    }
+    const matcher = globs.length > 0 ? (await import("./glob.js")).excluder(globs) : undefined;
+    return new Selection(scope, userExtras, kinds, matcher);
+  }
+
+  /** Where the kind goes in this scope; nothing if it is left out. */
+  locationOf(pkg: Package, kind: Kind): Location | undefined {
+    if (this.excludedKinds.has(kind.key) || this.excludedKinds.has(kind.key.split(".")[0] as string)) return undefined;
+    if (this.scope === "user") {
+      if (typeof kind.user === "object") return kind.user;
+      if (kind.user === "no" || (kind.user === "extra" && !this.extras)) {
+        this.leftOut.add(kind);
+        return undefined;
+      }
+      this.zshInUserScope ||= kind.key === "completions.zsh";
+    }
+    return (pkg.flat && kind.flat) || kind;
+  }
+
+  notes(datarootdir: string | undefined): string[] {
+    const names = (rule: Kind["user"]): string =>
+      [...this.leftOut]
+        .flatMap(({ user, key, subdirectory }) => (user !== rule ? [] : key === "icons" ? subdirectory : key))
+        .join(", ");
+    const parts = [
+      names("no") && `${names("no")} (system only)`,
+      names("extra") && `${names("extra")} (add --user-extras)`,
+    ];
+    const notes = this.leftOut.size > 0 ? [`left out of a user install: ${parts.filter(Boolean).join("; ")}`] : [];
+    if (this.zshInUserScope)
+      notes.push(`zsh finds the completions once ${datarootdir}/zsh/site-functions is in its fpath`);
+    return notes;
+  }
+}

@@ -1,0 +1,45 @@
+import { type Directories, stateDirectoryOf } from "../dirs/resolve.js";
+import { fingerprintOf } from "../record/state.js";
+import { type Destdir, Disk, destdirOf } from "./disk.js";
+import type { Ground } from "./types.js";
+
+/** Where a command works. */
+export interface Site {
+  destdir?: Destdir;
+  /** The final path of the records' directory. Absent when files are only staged for a package manager. */
+  stateDirectory?: string;
+  privateDirectories: readonly string[];
+}
+
+export interface SiteOptions {
+  cwd: string;
+  destdir?: string;
+  /** False to write no record. */
+  record?: boolean;
+}
+
+export function siteOf(
+  directories: Directories,
+  packages: readonly string[],
+  { cwd, destdir, record }: SiteOptions,
+): Site {
+  return {
+    destdir: destdir ? destdirOf(destdir, cwd) : undefined,
+    stateDirectory: destdir && record === false ? undefined : stateDirectoryOf(directories, packages),
+    privateDirectories: directories.privateDirectories,
+  };
+}
+
+/** The site as the executor needs it, and as it is right now. */
+export function groundOf({ destdir, stateDirectory, privateDirectories }: Site): Ground {
+  if (stateDirectory === undefined) return { destdir: destdir?.location };
+  const disk = new Disk(destdir);
+  const { location, obstacle } = disk.directory(stateDirectory);
+  if (obstacle) throw obstacle;
+  const state = {
+    directory: location,
+    privateDirectories: privateDirectories.map((path) => disk.directory(path).location),
+    fingerprint: fingerprintOf(location),
+  };
+  return { destdir: destdir?.location, state };
+}

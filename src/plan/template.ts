@@ -1,0 +1,16 @@
+import { type Directories, directoryOf } from "../dirs/resolve.js";
+import { VARIABLE_NAMES, type Variable } from "../dirs/variables.js";
+
+/** The Rust rinstall's spelling of pam_modulesdir. */
+const OLD_PAM_NAME = "pam_moduledirs";
+const PLACEHOLDER = new RegExp(`@(${[...VARIABLE_NAMES, OLD_PAM_NAME].join("|")})@`, "g");
+
+/** Replaces each `@variable@`, in one pass, and keeps every other byte. */
+export function renderTemplate(template: Buffer, directories: Directories, pkg: string): Buffer {
+  // Latin-1 maps bytes to characters one to one, so invalid UTF-8 survives.
+  const text = template.toString("latin1").replace(PLACEHOLDER, (_, name: string) => {
+    const variable = name === OLD_PAM_NAME ? "pam_modulesdir" : (name as Variable);
+    return Buffer.from(directoryOf(directories, variable, pkg)).toString("latin1");
+  });
+  return Buffer.from(text, "latin1");
+}

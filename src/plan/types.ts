@@ -1,0 +1,88 @@
+import type { PackageRecord } from "../record/model.js";
+
+/** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
+export interface Plan extends Ground {
+  /** The packages that the command names, in order. */
+  packages: string[];
+  operations: Operation[];
+  warnings: string[];
+  notes: string[];
+  /** Directories that the plan changes but this user may not. */
+  unwritable: string[];
+}
+
+/** What the executor must prepare before it can apply any plan. */
+export interface Ground {
+  /** The real path of the destdir, which may not exist yet. */
+  destdir?: string;
+  /** Absent when files are only staged for a package manager: then there is no lock and no journal. */
+  state?: State;
+}
+
+export interface State {
+  /** The real path of the directory for the lock and the journal, which may not exist yet. */
+  directory: string;
+  /** Those on the way to it that must be created 0700. */
+  privateDirectories: string[];
+  /** The records as the planner saw them. */
+  fingerprint: string;
+}
+
+interface Step {
+  package: string;
+  /** For people: with the destdir as typed, and symlinks unresolved. */
+  path: string;
+  /** For the executor: absolute, and with no symlink among its parents. */
+  location: string;
+}
+
+export type Content =
+  | { type: "file"; path: string; size: number; stamp?: string }
+  | { type: "bytes"; bytes: Uint8Array }
+  | { type: "link"; target: string }
+  /** An existing file of any type, with its owner, mode and times. */
+  | { type: "original"; path: string }
+  | { type: "record"; record: PackageRecord };
+
+export const EMPTIED_DIRECTORY = "emptied directory";
+
+export interface Write extends Step {
+  action: "install" | "set-aside" | "restore" | "record" | "update-record";
+  source: string;
+  content: Content;
+  mode: number;
+  owner?: { uid: number; gid: number };
+  /** The signature of the file to replace, or EMPTIED_DIRECTORY. Anything else found there stops the command. */
+  replaces?: string;
+}
+
+export interface Remove extends Step {
+  action: "remove";
+  signature: string;
+}
+
+export interface MakeDirectory extends Step {
+  action: "mkdir";
+  mode: number;
+}
+
+/** Takes effect only if the directory is empty by then. */
+export interface RemoveDirectory extends Step {
+  action: "rmdir";
+}
+
+/** A decision to leave a file alone that the user should hear of. */
+export interface Keep extends Step {
+  action: "skip-config" | "keep";
+  source?: string;
+}
+
+export type Operation = Write | Remove | MakeDirectory | RemoveDirectory | Keep;
+
+export function isWrite(operation: Operation): operation is Write {
+  return "content" in operation;
+}
+
+export function changesDisk({ operations }: Plan): boolean {
+  return operations.some(({ action }) => action !== "skip-config" && action !== "keep");
+}

@@ -1,0 +1,158 @@
+import { RinstallError } from "../errors.js";
+import { parentOf } from "../paths.js";
+import { RECORD_FORMAT } from "./format.js";
+import { type Displaced, type FileEntry, isLink, type PackageRecord, type RecordEntry } from "./model.js";
+import { readRecord, recordedPackages } from "./state.js";
+
+/** Turns a final path into one that is the same for every spelling, such as /lib/x and /usr/lib/x. */
+export type Locate = (path: string) => string;
+
+export interface Holdings {
+  /** Both by location. */
+  entries: Map<string, RecordEntry>;
+  directories: Map<string, string>;
+}
+
+const NOBODY: readonly string[] = [];
+
+/** Who owns what, over all the records of one state directory. A planner edits it, then asks which records changed. */
+export class Ledger {
+  /** The records as they were read. */
+  readonly records = new Map<string, PackageRecord>();
+  /** Locations of the directories that installs created. */
+  readonly created = new Set<string>();
+  /** What lies under each owned file, oldest first. It moves with the ownership. */
+  readonly displaced = new Map<string, Displaced[]>();
+  readonly unreadable = new Map<string, RinstallError>();
+  private readonly holdings = new Map<string, Holdings>();
+  private readonly owners = new Map<string, readonly string[]>();
+  private readonly touched = new Set<string>();
+
+  constructor(stateLocation: string | undefined, locate: Locate) {
+    for (const pkg of stateLocation === undefined ? [] : recordedPackages(stateLocation)) {
+      try {
+        const record = readRecord(stateLocation as string, pkg);
+        if (record) this.load(pkg, record, locate);
+      } catch (error) {
+        if (!(error instanceof RinstallError)) throw error;
+        this.unreadable.set(pkg, error);
+      }
+    }
+    this.touched.clear();
+  }
+
+  ownersOf(location: string): readonly string[] {
+    return this.owners.get(location) ?? NOBODY;
+  }
+
+  entryOf(pkg: string, location: string): RecordEntry | undefined {
+    return this.holdings.get(pkg)?.entries.get(location);
+  }
+
+  has(pkg: string): boolean {
+    return this.holdings.has(pkg);
+  }
+
+  /** The package's holdings, to add to; a package that had none now counts as installed. */
+  open(pkg: string): Holdings {
+    let holdings = this.holdings.get(pkg);
+    if (!holdings) {
+      holdings = { entries: new Map(), directories: new Map() };
+      this.holdings.set(pkg, holdings);
+    }
+    this.touched.add(pkg);
+    return holdings;
+  }
+
+  own(pkg: string, location: string, entry: RecordEntry): void {
+    this.open(pkg).entries.set(location, entry);
+    const others = this.owners.get(location);
+    this.owners.set(location, others ? [...others.filter((other) => other !== pkg), pkg] : [pkg]);
+  }
+
+  /** Takes a file away from all its owners. */
+  disown(location: string): void {
+    for (const pkg of this.ownersOf(location)) this.open(pkg).entries.delete(location);
+    this.owners.delete(location);
+  }
+
+  /** Takes a package out, and gives what it held. */
+  withdraw(pkg: string): Holdings {
+    const holdings = this.open(pkg);
+    this.holdings.delete(pkg);
+    for (const location of holdings.entries.keys()) {
+      const owners = this.ownersOf(location);
+      if (owners.length === 1) this.owners.delete(location);
+      else
+        this.owners.set(
+          location,
+          owners.filter((other) => other !== pkg),
+        );
+      this.touchOwnersOf(location);
+    }
+    return holdings;
+  }
+
+  touchOwnersOf(location: string): void {
+    for (const pkg of this.ownersOf(location)) this.touched.add(pkg);
+  }
+
+  /** Locations of the directories that an installed package still needs. */
+  neededDirectories(): Set<string> {
+    return new Set([...this.holdings.values()].flatMap(({ directories }) => [...directories.keys()]));
+  }
+
+  /** The new record of each package whose record differs now; none for a package that is gone. */
+  changes(pathOf: (pkg: string) => string): Map<string, PackageRecord | undefined> {
+    const changes = new Map<string, PackageRecord | undefined>();
+    for (const pkg of this.touched) {
+      const [before, holdings] = [this.records.get(pkg), this.holdings.get(pkg)];
+      const after = holdings && this.recordOf(pkg, pathOf(pkg), holdings);
+      if (before && after ? !isSameRecord(before, after) : before !== after) changes.set(pkg, after);
+    }
+    return changes;
+  }
+
+  private recordOf(pkg: string, path: string, { entries, directories }: Holdings): PackageRecord {
+    return {
+      path,
+      format: RECORD_FORMAT,
+      entries: [...entries.values()],
+      directories: [...directories.values()].sort(),
+      displaced: [...this.displaced].flatMap(([location, layers]) =>
+        this.ownersOf(location).includes(pkg) ? layers : [],
+      ),
+    };
+  }
+
+  private load(pkg: string, record: PackageRecord, locate: Locate): void {
+    this.records.set(pkg, record);
+    const { directories } = this.open(pkg);
+    for (const entry of record.entries) this.own(pkg, locate(entry.path), entry);
+    for (const path of record.directories) {
+      const location = parentOf(locate(`${path}/.`));
+      directories.set(location, path);
+      this.created.add(location);
+    }
+    for (const layer of record.displaced) {
+      const location = locate(layer.path);
+      const layers = this.displaced.get(location) ?? [];
+      // Packages that share a file each list what lies under it.
+      if (!layers.some(({ copy }) => copy === layer.copy)) this.displaced.set(location, [...layers, layer]);
+    }
+  }
+}
+
+/** Stamps are only a cache, so they alone are no reason to write a record. */
+function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
+  const rest = ({ path, format, directories, displaced }: PackageRecord): string =>
+    JSON.stringify([path, format, directories, displaced]);
+  if (before.entries.length !== after.entries.length || rest(before) !== rest(after)) return false;
+  const earlier = new Map(before.entries.map((entry) => [entry.path, entry]));
+  return after.entries.every((entry) => {
+    const old = earlier.get(entry.path);
+    if (!old || old.replace !== entry.replace || old.offered !== entry.offered) return false;
+    if (isLink(entry)) return isLink(old) && old.target === entry.target;
+    return !entry.awaits && (old as FileEntry).checksum === entry.checksum && (old as FileEntry).mode === entry.mode;
+  });
+}

@@ -1,0 +1,77 @@
+// The layout of a state directory: records, set-aside copies and, while a command runs, its lock and journal.
+import { existsSync, lstatSync, readdirSync } from "node:fs";
+import { systemError, tolerating } from "../errors.js";
+import { MIB, readTextFile } from "../input/text.js";
+import { childOf, lineageOf, parentOf } from "../paths.js";
+import { parseRecord } from "./format.js";
+import type { PackageRecord } from "./model.js";
+import { stampOf } from "./stamp.js";
+
+export const RECORD_SUFFIX = ".pkg";
+export const SAVED = "saved";
+export const JOURNAL = "journal";
+export const COMMITTED_JOURNAL = "journal.committed";
+export const LOCK_PREFIX = "lock.";
+const MAX_RECORD_BYTES = 256 * MIB;
+
+export function isReservedName(name: string): boolean {
+  return (
+    name.endsWith(RECORD_SUFFIX) || name.startsWith(LOCK_PREFIX) || [SAVED, JOURNAL, COMMITTED_JOURNAL].includes(name)
+  );
+}
+
+export function recordPathOf(stateDirectory: string, pkg: string): string {
+  return childOf(stateDirectory, pkg + RECORD_SUFFIX);
+}
+
+export function recordedPackages(stateDirectory: string): string[] {
+  try {
+    return (tolerating(["ENOENT", "ENOTDIR"], () => readdirSync(stateDirectory)) ?? [])
+      .filter((name) => name.endsWith(RECORD_SUFFIX))
+      .map((name) => name.slice(0, -RECORD_SUFFIX.length))
+      .sort();
+  } catch (error) {
+    throw systemError(`read ${stateDirectory}`, error);
+  }
+}
+
+export function readRecord(stateDirectory: string, pkg: string): PackageRecord | undefined {
+  const path = recordPathOf(stateDirectory, pkg);
+  const file = readTextFile(path, path, MAX_RECORD_BYTES);
+  return file && parseRecord(file);
+}
+
+/** Changes whenever any record does, so a plan made without the lock can be checked under it. */
+export function fingerprintOf(stateDirectory: string): string {
+  return recordedPackages(stateDirectory)
+    .map((pkg) => {
+      const stats = lstatSync(recordPathOf(stateDirectory, pkg), { throwIfNoEntry: false });
+      return `${pkg}:${stats && stampOf(stats)}`;
+    })
+    .join("/");
+}
+
+export function hasJournal(stateDirectory: string): boolean {
+  return [JOURNAL, COMMITTED_JOURNAL].some((name) => existsSync(childOf(stateDirectory, name)));
+}
+
+/**
+ * The lock and the journal need the state directory, so no journal can cover its creation. Instead an empty marker
+ * file stands beside `top`, the first directory created on the way to it, until the command ends.
+ */
+export function markerBeside(top: string, stateDirectory: string): string {
+  let hash = 0x811c9dc5; // FNV-1a
+  for (const byte of Buffer.from(stateDirectory)) hash = Math.imul(hash ^ byte, 0x01000193);
+  return childOf(parentOf(top), `.rinstall-made-${(hash >>> 0).toString(16)}`);
+}
+
+/** The state directory and those above it that an unfinished command created, nearest first. */
+export function provisionalDirectories(stateDirectory: string): string[] {
+  const lineage = lineageOf(stateDirectory);
+  const top = lineage.findLastIndex((directory) => {
+    const marker = markerBeside(directory, stateDirectory);
+    // Anyone could plant a marker in a shared directory such as /tmp.
+    return existsSync(marker) && lstatSync(marker, { throwIfNoEntry: false })?.uid === process.geteuid?.();
+  });
+  return lineage.slice(0, top + 1);
+}

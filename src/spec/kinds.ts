@@ -1,0 +1,81 @@
+import type { Variable } from "../dirs/variables.js";
+
+export const VERSIONS = ["0.1.0", "0.2.0"] as const;
+export type Version = (typeof VERSIONS)[number];
+
+/** Where a kind's files go, and how they are treated there. */
+export interface Location {
+  variable: Variable;
+  /** A path below the variable; `<pkg>` and `<version>` stand for the package's. */
+  subdirectory?: string;
+  /** Users edit these files, so the three-way rule protects them. */
+  config?: true;
+}
+
+export interface Kind extends Location {
+  /** `completions.bash` is the key `bash` inside `completions`. */
+  key: string;
+  aliases?: string[];
+  description: string;
+  since?: Version;
+  /** In user scope: installed, left out, installed with --user-extras, or installed elsewhere. */
+  user: "yes" | "no" | "extra" | Location;
+  executable?: true;
+  /** Entries may drop the package's directory with `use-pkg-name: false`. */
+  packageDirectory?: true;
+  /** A rule that makes the rest of the path from the file's name or the entry's fields. */
+  layout?: "man" | "pam" | "icon" | "terminfo";
+  /** Where the flat format puts it, if elsewhere. */
+  flat?: Location;
+  flatOnly?: true;
+}
+
+const data = (subdirectory: string): Location => ({ variable: "datarootdir", subdirectory });
+
+// biome-ignore format: one row per kind
+export const KINDS: readonly Kind[] = [
+  { key: "exe", description: "Programs", variable: "bindir", user: "yes", executable: true },
+  { key: "admin-exe", aliases: ["admin_exe"], description: "Programs for administrators", variable: "sbindir", user: "no", executable: true },
+  { key: "libs", description: "Libraries", variable: "libdir", user: "yes" },
+  { key: "libexec", description: "Programs that other programs run", variable: "libexecdir", user: "yes", executable: true },
+  { key: "includes", aliases: ["include"], description: "Header files", variable: "includedir", user: "no" },
+  { key: "man", description: "Man pages", variable: "mandir", user: "extra", layout: "man" },
+  { key: "data", description: "Data files", variable: "datadir", subdirectory: "<pkg>", user: "yes", packageDirectory: true, flat: { variable: "datarootdir" } },
+  { key: "docs", description: "Documentation", variable: "docdir", user: "extra", packageDirectory: true, flat: data("doc/<pkg><version>") },
+  { key: "config", description: "Configuration", variable: "sysconfdir", subdirectory: "<pkg>", config: true, user: "yes", packageDirectory: true, flat: { variable: "sysconfdir", config: true } },
+  { key: "user-config", description: "Each user's configuration", variable: "docdir", subdirectory: "user-config", user: { variable: "sysconfdir", config: true } },
+  { key: "licenses", description: "Licence texts", ...data("licenses/<pkg>"), user: "yes", packageDirectory: true },
+  { key: "desktop-files", description: "Desktop entries", ...data("applications"), user: "yes" },
+  { key: "appstream-metadata", description: "AppStream metadata", ...data("metainfo"), user: "no" },
+  { key: "appdata", description: "AppData metadata", ...data("appdata"), user: "no", flatOnly: true },
+  { key: "completions.bash", description: "Completions for bash", ...data("bash-completion/completions"), user: "yes" },
+  { key: "completions.elvish", description: "Completions for elvish", ...data("elvish/lib"), user: "yes", since: "0.2.0" },
+  { key: "completions.fish", description: "Completions for fish", ...data("fish/vendor_completions.d"), user: "extra" },
+  { key: "completions.zsh", description: "Completions for zsh", ...data("zsh/site-functions"), user: "extra" },
+  { key: "pam-modules", description: "PAM modules", variable: "pam_modulesdir", user: "no", layout: "pam" },
+  { key: "systemd-units", description: "systemd system units", variable: "systemd_unitsdir", subdirectory: "system", user: "no" },
+  { key: "systemd-user-units", description: "systemd user units", variable: "systemd_unitsdir", subdirectory: "user", user: "yes", since: "0.2.0" },
+  { key: "icons", description: "Icons", ...data("icons"), user: "yes", layout: "icon" },
+  { key: "terminfo", description: "Terminal descriptions", ...data("terminfo"), user: "no", layout: "terminfo" },
+  { key: "pkg-config", description: "pkg-config files", variable: "libdir", subdirectory: "pkgconfig", user: "no" },
+];
+
+/** What an entry of `icons` becomes when it is a bare path or says `pixmaps: true`. */
+export const PIXMAPS: Kind = { key: "icons", description: "Icons outside any theme", ...data("pixmaps"), user: "no" };
+
+export const SHELLS: readonly string[] = KINDS.flatMap(({ key }) => key.match(/^completions\.(.+)/)?.[1] ?? []);
+
+/** The keys of an entry that later versions added. */
+export const ENTRY_KEYS_SINCE: Readonly<Record<string, Version>> = {};
+
+const KINDS_BY_KEY = new Map(
+  KINDS.flatMap((kind) => [kind.key, ...(kind.aliases ?? [])].map((key) => [key, kind] as const)),
+);
+
+export function kindOf(key: string): Kind | undefined {
+  return KINDS_BY_KEY.get(key);
+}
+
+export function isAtLeast(version: Version, floor: Version = VERSIONS[0]): boolean {
+  return VERSIONS.indexOf(version) >= VERSIONS.indexOf(floor);
+}

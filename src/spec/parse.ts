@@ -1,0 +1,102 @@
+import validateV1 from "#validators/install-0.1.0";
+import validateV2 from "#validators/install-0.2.0";
+import validateFlat from "#validators/install-flat";
+import { RinstallError, throwIfAny } from "../errors.js";
+import { placeAt, type TextFile } from "../input/text.js";
+import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, textOf } from "../input/tree.js";
+import { type Validator, type Violation, violationsOf } from "../input/validate.js";
+import { parseYaml } from "../input/yaml.js";
+import { ENTRY_KEYS_SINCE, isAtLeast, type Kind, kindOf, PIXMAPS, type Version } from "./kinds.js";
+import type { Entry, Package, Spec } from "./model.js";
+import { LATEST_VERSION, versionOf } from "./version.js";
+
+const VALIDATORS: Record<Version, Validator> = { "0.1.0": validateV1, "0.2.0": validateV2 };
+const BOOLEAN_KEYS = ["tmpl", "use-pkg-name", "pixmaps"];
+
+export function parseSpec(file: TextFile): Spec {
+  const root = parseYaml(file);
+  if (!root) {
+    throw new RinstallError("invalid-input", `${file.name} is empty`, {
+      place: placeAt(file, 0),
+      hint: `start it with "rinstall: ${LATEST_VERSION}" and a "pkgs" map`,
+    });
+  }
+  const declared = nodeAt(root, "rinstall");
+  const version = declared?.kind === "scalar" ? versionOf(declared.text, placeAt(file, declared.offset)) : undefined;
+  const isFlat = fieldsOf(root).has("name") && !fieldsOf(root).has("pkgs");
+  const violations = violationsOf(
+    file,
+    root,
+    isFlat ? validateFlat : VALIDATORS[version ?? LATEST_VERSION],
+    BOOLEAN_KEYS,
+  );
+  throwIfAny(violations.map((violation) => (isFlat ? violation.error : explainLaterKey(violation, version))));
+  return isFlat ? flatSpec(file, root) : currentSpec(file, root, version as Version);
+}
+
+function currentSpec(file: TextFile, root: Node, version: Version): Spec {
+  const warnings: string[] = [];
+  const packages = [...fieldsOf(nodeAt(root, "pkgs"))].map(([name, { value }]): Package => {
+    const type = textOf(value, "type");
+    if (type === "custom" && isAtLeast(version, "0.2.0")) {
+      warnings.push(`package ${name}: type "custom" is deprecated; use "default", or leave the type out`);
+    }
+    return { name, rust: type === "rust", entries: entriesOf(file, value) };
+  });
+  return { version, packages, warnings };
+}
+
+function flatSpec(file: TextFile, root: Node): Spec {
+  const only: Package = {
+    name: textOf(root, "name") as string,
+    rust: (textOf(root, "type") ?? textOf(root, "program_type")) === "rust",
+    flat: { version: textOf(root, "version") },
+    entries: entriesOf(file, root),
+  };
+  const warning = `${file.name} is in the old flat format; move its keys under "pkgs: ${only.name}:"`;
+  return { version: "0.1.0", packages: [only], warnings: [warning] };
+}
+
+function entriesOf(file: TextFile, map: Node, prefix: string = ""): Entry[] {
+  return [...fieldsOf(map)].flatMap(([key, { value }]) => {
+    if (key === "completions") return entriesOf(file, value, "completions.");
+    const kind = kindOf(prefix + key);
+    return kind ? itemsOf(value).map((item) => entryOf(file, kind, item)) : [];
+  });
+}
+
+function entryOf(file: TextFile, kind: Kind, node: Node): Entry {
+  const isIcon = kind.layout === "icon";
+  const isPixmap = isIcon && (node.kind === "scalar" || booleanOf(node, "pixmaps") === true);
+  const iconFields = () => [
+    textOf(node, "theme") ?? "hicolor",
+    textOf(node, "dimensions"),
+    textOf(node, "type") ?? "apps",
+  ];
+  return {
+    kind: isPixmap ? PIXMAPS : kind,
+    src: node.kind === "scalar" ? node.text : (textOf(node, "src") as string),
+    dst: textOf(node, "dst"),
+    template: booleanOf(node, "tmpl") ?? false,
+    usePackageName: booleanOf(node, "use-pkg-name") ?? true,
+    iconPath: isIcon && !isPixmap ? iconFields().join("/") : undefined,
+    placeOf: (key = "src") => placeAt(file, (nodeAt(node, key) ?? node).offset),
+  };
+}
+
+/** A key that a later version knows is no typing mistake: name that version. */
+function explainLaterKey({ error, path, unknownKey: key }: Violation, version: Version | undefined): RinstallError {
+  if (key === undefined || version === undefined || path.length < 2) return error;
+  const within = path.slice(2).join(".");
+  const isKindLevel = within === "" || within === "completions";
+  const since = isKindLevel ? kindOf(within ? `${within}.${key}` : key)?.since : ENTRY_KEYS_SINCE[key];
+  if (typeof since !== "string" || isAtLeast(version, since)) return error;
+  return new RinstallError(
+    "invalid-input",
+    `"${key}" needs version ${since} of install.yml, but this file is ${version}`,
+    {
+      place: error.place,
+      hint: `write "rinstall: ${since}" at the top`,
+    },
+  );
+}

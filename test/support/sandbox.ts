@@ -1,0 +1,193 @@
+import { spawn, spawnSync } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { expect, onTestFinished } from "vitest";
+
+export const REPO = resolve(import.meta.dirname, "../..");
+export const COMMAND = join(REPO, "dist/rinstall.js");
+export const IS_ROOT = process.geteuid() === 0;
+export const NOBODY = 65534;
+
+/** Every path under `root`: a directory ends in "/", a symlink shows its target, a file its mode and content. */
+export function treeOf(root, { modes = false } = {}) {
+  const tree = {};
+  const visit = (relative) => {
+    for (const name of fs.readdirSync(join(root, relative)).sort()) {
+      const path = join(relative, name);
+      const stats = fs.lstatSync(join(root, path));
+      const mode = modes ? `${(stats.mode & 0o7777).toString(8)} ` : "";
+      if (stats.isDirectory()) {
+        tree[`${path}/`] = mode;
+        visit(path);
+      } else if (stats.isSymbolicLink()) tree[path] = `-> ${fs.readlinkSync(join(root, path))}`;
+      else tree[path] = stats.isFile() ? mode + fs.readFileSync(join(root, path), "latin1") : "special";
+    }
+  };
+  if (fs.existsSync(root)) visit("");
+  return tree;
+}
+
+/** A scratch directory with a project, a home and a prefix, in which the built command runs. */
+export class Sandbox {
+  constructor(files = {}) {
+    this.root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "rinstall-test-")));
+    onTestFinished(() => {
+      spawnSync("chmod", ["-R", "u+rwX", this.root]);
+      fs.rmSync(this.root, { recursive: true, force: true });
+    });
+    this.project = this.path("project");
+    this.home = this.path("home");
+    this.prefix = this.path("prefix");
+    fs.mkdirSync(this.project);
+    fs.mkdirSync(this.home);
+    this.env = { PATH: process.env.PATH, HOME: this.home };
+    /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
+    this.system = ["--no-config", "--prefix", this.prefix];
+    this.source(files);
+  }
+
+  path(...parts) {
+    return resolve(this.root, ...parts);
+  }
+
+  /** A value is content, `{ link }`, `{ text, mode }`, or null to delete; a name that ends in "/" is a directory. */
+  write(files, base = ".") {
+    for (const [name, value] of Object.entries(files)) {
+      const path = this.path(base, name);
+      if (value === null) {
+        fs.rmSync(path, { recursive: true, force: true });
+        continue;
+      }
+      fs.mkdirSync(name.endsWith("/") ? path : dirname(path), { recursive: true });
+      if (name.endsWith("/")) continue;
+      if (typeof value.link === "string") fs.symlinkSync(value.link, path);
+      else fs.writeFileSync(path, value.text ?? value);
+      if (value.mode) fs.chmodSync(path, value.mode);
+    }
+    return this;
+  }
+
+  source(files) {
+    return this.write(files, "project");
+  }
+
+  read(path) {
+    return fs.readFileSync(this.path(path), "utf8");
+  }
+
+  exists(path) {
+    return fs.lstatSync(this.path(path), { throwIfNoEntry: false }) !== undefined;
+  }
+
+  modeOf(path) {
+    return (fs.statSync(this.path(path)).mode & 0o7777).toString(8);
+  }
+
+  tree(path = "prefix", options = {}) {
+    return treeOf(this.path(path), options);
+  }
+
+  /** Files and symlinks only, without rinstall's own state. */
+  files(path = "prefix") {
+    return Object.fromEntries(
+      Object.entries(this.tree(path)).filter(([name]) => !/\/$|(var|share)\/rinstall\//.test(name)),
+    );
+  }
+
+  /** The contents of all set-aside copies. */
+  saved() {
+    return Object.values(this.files("prefix/var/rinstall/saved"));
+  }
+
+  record(pkg) {
+    return JSON.parse(this.read(`prefix/var/rinstall/${pkg}.pkg`));
+  }
+
+  /** Runs any program. `through` is a command to wrap it in. */
+  exec(words, { env = {}, through = [], ...options } = {}) {
+    const [program, ...rest] = [...through, ...words];
+    const result = spawnSync(program, rest, {
+      cwd: this.project,
+      encoding: "utf8",
+      maxBuffer: 1 << 28,
+      ...options,
+      env: { ...this.env, ...env },
+    });
+    if (result.error && result.error.code !== "EPIPE") throw result.error;
+    return result;
+  }
+
+  run(words, options = {}) {
+    const result = this.exec([process.execPath, this.command ?? COMMAND, ...words], options);
+    expect(result.stderr).not.toMatch(/^\s+at .*:\d+|unexpected failure/m);
+    return result;
+  }
+
+  ok(words, options = {}) {
+    const result = this.run(words, options);
+    expect(result.status, result.stderr).toBe(0);
+    return result;
+  }
+
+  /** Expects a failure that changes nothing in the sandbox, and gives its stderr. */
+  refuses(words, { status = 1, ...options } = {}) {
+    const before = this.tree(".", { modes: true });
+    const result = this.run(words, options);
+    expect(result.status, result.stdout + result.stderr).toBe(status);
+    expect(this.tree(".", { modes: true })).toEqual(before);
+    return result.stderr;
+  }
+
+  install(...flags) {
+    return this.ok(["install", ...this.system, "-y", "--no-sync", ...flags]);
+  }
+
+  uninstall(...flags) {
+    return this.ok(["uninstall", ...this.system, "-y", "--no-sync", ...flags]);
+  }
+
+  refusesInstall(...flags) {
+    return this.refuses(["install", ...this.system, "-y", ...flags]);
+  }
+
+  /** Starts the command without waiting. `done` resolves to its result. */
+  start(words, { through = [], env = {}, ...options } = {}) {
+    const [program, ...rest] = [...through, process.execPath, COMMAND, ...words];
+    const child = spawn(program, rest, { cwd: this.project, env: { ...this.env, ...env }, ...options });
+    const output = { stdout: "", stderr: "" };
+    for (const stream of ["stdout", "stderr"]) {
+      child[stream]?.on("data", (text) => {
+        output[stream] += text;
+      });
+    }
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const done = new Promise((finish) => child.on("close", (status, signal) => finish({ ...output, status, signal })));
+    return { child, output, done };
+  }
+
+  /** Options that run the command as an ordinary user who owns the sandbox, even when the tests run as root. */
+  unprivileged() {
+    if (!IS_ROOT) return {};
+    // The checkout may lie where that user cannot read it.
+    fs.cpSync(join(REPO, "dist"), this.path("dist"), { recursive: true });
+    this.command = this.path("dist/rinstall.js");
+    spawnSync("chown", ["-R", `${NOBODY}:${NOBODY}`, this.root]);
+    return { uid: NOBODY, gid: NOBODY };
+  }
+}
+
+/** An install.yml. Each package's body is YAML in flow style, without the braces. */
+export function spec(packages, version = "0.2.0") {
+  const bodies = typeof packages === "string" ? { foo: packages } : packages;
+  return `rinstall: ${version}\npkgs:\n${Object.entries(bodies)
+    .map(([name, body]) => `  ${name}: {${body}}\n`)
+    .join("")}`;
+}
+
+export async function until(condition) {
+  for (const end = Date.now() + 30_000; !condition(); ) {
+    if (Date.now() > end) throw new Error(`never happened: ${condition}`);
+    await new Promise((resume) => setTimeout(resume, 2));
+  }
+}
