@@ -8,6 +8,14 @@ const npm = (...words) =>
 
 // esbuild's binary is an optional package of its own, which --omit=optional leaves out.
 if (!existsSync("node_modules/tsx") || !existsSync("node_modules/@esbuild")) {
-  npm("ci", "--global=false", "--include=dev", "--include=optional", "--ignore-scripts", "--dry-run=false");
+  npm(
+    "ci",
+    "--global=false",
+    "--include=dev",
+    "--include=optional",
+    "--ignore-scripts",
+    "--dry-run=false",
+    "--loglevel=error",
+  );
 }
 npm("run", "--global=false", "--silent", "build");

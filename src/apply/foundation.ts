@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, unlinkSync } from "node:fs";
 import { tolerating } from "../errors.js";
 import { isWithin, lineageOf, parentOf } from "../paths.js";
 import type { Ground } from "../plan/types.js";
-import { markerBeside, provisionalDirectories } from "../record/state.js";
+import { hasJournal, markerBeside, provisionalDirectories } from "../record/state.js";
 import { makeDirectory, removeIfEmpty } from "./files.js";
 
 /** The directories that must exist before a transaction can begin: the destdir, and the way to the state directory. */
@@ -43,7 +43,8 @@ export class Foundation {
     let isEmptied = true;
     for (const directory of state ? provisionalDirectories(state.directory) : []) {
       isEmptied &&= removeIfEmpty(directory);
-      if (!isEmptied && isContended()) return; // The next holder inherits the marker.
+      // The next holder of the lock, or the recovery, inherits the marker.
+      if (!isEmptied && (isContended() || hasJournal(directory))) return;
       this.unmark(directory);
     }
   }
