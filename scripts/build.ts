@@ -1,5 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { bundle } from "./bundle.js";
+import { COMPLETIONS } from "./completions.js";
+import { manPageOf } from "./man-page.js";
 import { thirdPartyNotices } from "./notices.js";
 import { compileValidators } from "./validators.js";
 
@@ -9,3 +11,9 @@ for (const directory of ["build", "dist"]) {
 }
 compileValidators();
 writeFileSync("dist/THIRD-PARTY-NOTICES", thirdPartyNotices(await bundle()));
+
+// The commands import the validators, which exist only now.
+const commands = await (await import("../src/cli/commands/index.js")).loadAllCommands();
+mkdirSync("dist/share");
+writeFileSync("dist/share/rinstall.1", manPageOf(commands));
+for (const [name, generate] of Object.entries(COMPLETIONS)) writeFileSync(`dist/share/${name}`, generate(commands));

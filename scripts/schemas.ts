@@ -44,7 +44,22 @@ function iconField(description: string, type: string[] = OPTIONAL_TEXT): Schema 
   return { type, description, ...rule };
 }
 
-function entry(extraKeys: Schema = {}): Schema {
+const GLOB: Schema = { type: TEXT, minLength: 1, description: "A glob, relative to the entry's directory." };
+
+const KEYS_OF_0_3: Schema = {
+  exclude: {
+    description: "Globs of what to leave out of a directory or glob entry.",
+    ...branch({ type: ["array", "null"] }, { items: GLOB }, GLOB),
+  },
+  mode: {
+    type: ["string", "integer", "null"],
+    description: "The mode of each of the entry's files, always in octal.",
+    ...matching("^(0o?)?[0-7]{3,4}$", 'A mode is three or four octal digits, as in "0640".'),
+  },
+  optional: flag("Skip the entry if its source is missing."),
+};
+
+function entry(version: Version, extraKeys: Schema = {}): Schema {
   const keys = {
     src: SOURCE,
     dst: {
@@ -59,10 +74,20 @@ function entry(extraKeys: Schema = {}): Schema {
     ...extraKeys,
   };
   const bare = { ...SOURCE, type: [...TEXT, "object"], description: "An entry is a source path, or a map with src." };
-  return branch({ type: "object" }, { type: "object", ...closedMap(keys), required: ["src"] }, bare);
+  if (!isAtLeast(version, "0.3.0")) return branch({ type: "object" }, { ...closedMap(keys), required: ["src"] }, bare);
+
+  const { src: _src, ...linkKeys } = {
+    ...keys,
+    link: { type: TEXT, minLength: 1, description: "Makes the entry a symlink with this text." },
+    dst: { ...keys.dst, type: TEXT, description: "The symlink's name, inside the kind's directory." },
+    tmpl: flag("Replace the directory variables in the link's text, and make an absolute result relative."),
+  };
+  const link = { ...closedMap(linkKeys), required: ["dst"] };
+  const source = { ...closedMap({ ...keys, ...KEYS_OF_0_3, link: linkKeys.link }), required: ["src"] };
+  return branch({ type: "object" }, branch({ required: ["link"] }, link, source), bare);
 }
 
-function iconEntry(): Schema {
+function iconEntry(version: Version): Schema {
   const dimensions = "The icon's size, such as 48x48 or scalable. Only icons with pixmaps: true go without.";
   const keys = {
     theme: iconField("The icon theme; hicolor by default."),
@@ -72,14 +97,14 @@ function iconEntry(): Schema {
   };
   const isPixmap = { required: ["pixmaps"], properties: { pixmaps: { const: true } } };
   const isThemed = { required: ["dimensions"], properties: { dimensions: { type: TEXT, description: dimensions } } };
-  return { allOf: [entry(keys), branch(isPixmap, {}, isThemed)] };
+  return { allOf: [entry(version, keys), branch(isPixmap, {}, isThemed)] };
 }
 
-function definitions(): Schema {
+function definitions(version: Version): Schema {
   const entries = {
-    entry: entry(),
-    packageEntry: entry({ "use-pkg-name": flag("false drops the package's own directory from the path.") }),
-    iconEntry: iconEntry(),
+    entry: entry(version),
+    packageEntry: entry(version, { "use-pkg-name": flag("false drops the package's own directory from the path.") }),
+    iconEntry: iconEntry(version),
   };
   const lists = Object.keys(entries).map((name) => [
     `${name}List`,
@@ -131,7 +156,7 @@ function installSchema(version: Version): Schema {
         },
       },
     }),
-    definitions: definitions(),
+    definitions: definitions(version),
   };
 }
 
@@ -153,7 +178,7 @@ function flatSchema(): Schema {
       program_type: PACKAGE_TYPE,
       ...kindKeys(KINDS.filter((kind) => isAtLeast("0.2.0", kind.since))),
     }),
-    definitions: definitions(),
+    definitions: definitions("0.2.0"),
   };
 }
 

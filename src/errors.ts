@@ -10,6 +10,7 @@ export type ErrorCode =
   | "invalid-directory"
   | "missing-source"
   | "invalid-source"
+  | "invalid-archive"
   | "invalid-destination"
   | "conflict"
   | "already-installed"

@@ -1,15 +1,16 @@
 import { systemError } from "../errors.js";
 import { parentOf } from "../paths.js";
-import type { MakeDirectory, Write } from "../plan/types.js";
+import type { MakeDirectory } from "../plan/types.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { serializeRecord } from "../record/format.js";
 import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { settledStampOf, signatureOf } from "../record/stamp.js";
 import { makeDirectory } from "./files.js";
+import { failureOf, type Job, runCopy } from "./job.js";
 import { type Inventory, type Journal, namesOf } from "./journal.js";
 import type { Pace } from "./pace.js";
 import type { Work } from "./units.js";
-import { copyInPieces, preserve, type Written, writeBytes, writeLink } from "./write.js";
+import { copyInPieces, preserve, writeBytes, writeLink } from "./write.js";
 
 /** For progress: making a file takes about as long as copying this many bytes. */
 const FILE_WEIGHT = 32 * 1024;
@@ -19,14 +20,6 @@ export interface Staged {
   /** What must be flushed before the first rename. */
   files: string[];
   directories: string[];
-}
-
-interface Job {
-  operation: Write;
-  staged: string;
-  /** Inside a new tree, where the rename will not move its change time. */
-  nested: boolean;
-  written?: Written;
 }
 
 /** Builds every unit under its temporary name, beside its destination. */
@@ -46,6 +39,8 @@ export async function stage(work: readonly Work[], journal: Journal, pace: Pace,
   const all = [...jobs.values()];
   const records = all.filter(({ operation }) => operation.content.type === "record");
   await stageContent(all, records.length > 0 ? await createHasher() : undefined, pace);
+  const members = all.filter(({ operation }) => operation.content.type === "member");
+  if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pace);
   for (const job of records) stageRecord(job, jobs, withStamps);
 
   const inventories = work.map(({ unit, members }) =>
@@ -76,6 +71,10 @@ async function stageContent(jobs: readonly Job[], hasher: Hasher | undefined, pa
     0,
   );
   let done = 0;
+  const advance = (bytes: number): number => {
+    done += bytes;
+    return Math.min(1, done / total);
+  };
   for (const job of jobs) {
     const { operation, staged } = job;
     const { content } = operation;
@@ -83,22 +82,10 @@ async function stageContent(jobs: readonly Job[], hasher: Hasher | undefined, pa
     try {
       if (content.type === "link") job.written = writeLink(staged, content.target);
       else if (content.type === "bytes") job.written = writeBytes(staged, content.bytes, operation, hasher);
-      else if (content.type !== "record") {
-        const pieces =
-          content.type === "file"
-            ? copyInPieces(content.path, staged, operation, hasher)
-            : preserve(content.path, staged);
-        try {
-          let piece = pieces.next();
-          for (; !piece.done; piece = pieces.next()) {
-            done += piece.value;
-            if (pace.isDue) await pace.pause("staging", Math.min(1, done / total));
-          }
-          job.written = piece.value;
-        } finally {
-          pieces.return(undefined as never);
-        }
-      }
+      else if (content.type === "file")
+        await runCopy(job, copyInPieces(content.path, staged, operation, hasher), pace, advance);
+      else if (content.type === "original") await runCopy(job, preserve(content.path, staged), pace, advance);
+      else continue;
     } catch (error) {
       throw failureOf(operation, error);
     }
@@ -122,11 +109,4 @@ function stageRecord(job: Job, jobs: Map<string, Job>, withStamps: boolean): voi
   } catch (error) {
     throw failureOf(job.operation, error);
   }
-}
-
-function failureOf({ content, source, path }: Write, error: unknown): Error {
-  const failed = error as NodeJS.ErrnoException;
-  const isSource =
-    failed.syscall === "read" || (failed.syscall === "open" && "path" in content && failed.path === content.path);
-  return systemError(isSource ? `read ${source}` : `write ${path}`, error);
 }

@@ -27,11 +27,7 @@ export function readTextFile(path: string, name: string = path, limit: number = 
 }
 
 export function decodeText(bytes: Buffer, name: string, limit: number = MAX_INPUT_BYTES): TextFile {
-  if (bytes.length > limit) {
-    throw new RinstallError("limit-exceeded", `${name} is larger than the limit of ${limit / MIB} MiB`, {
-      hint: "check that this is the right file, or split it",
-    });
-  }
+  assertSize(name, bytes.length, limit);
   const encoding = encodingOf(bytes, name);
   const decoded = encoding === "utf-8" ? bytes.toString() : new TextDecoder(encoding).decode(bytes);
   // Old Windows tools end a file with Ctrl-Z, and joining files can leave several byte-order marks.
@@ -41,6 +37,13 @@ export function decodeText(bytes: Buffer, name: string, limit: number = MAX_INPU
     text: text.endsWith("\x1a") ? text.slice(0, -1) : text,
     lossy: encoding === "utf-8" && !isUtf8(bytes),
   };
+}
+
+export function assertSize(name: string, size: number, limit: number = MAX_INPUT_BYTES): void {
+  if (size <= limit) return;
+  throw new RinstallError("limit-exceeded", `${name} is larger than the limit of ${limit / MIB} MiB`, {
+    hint: "check that this is the right file, or split it",
+  });
 }
 
 const lineStarts = new WeakMap<TextFile, number[]>();

@@ -16,16 +16,19 @@ export interface CargoOutput {
 }
 
 /** The directory that holds what cargo built for the project. */
-export async function cargoOutputOf(
-  project: string,
-  { env, rustDebugTarget, rustTargetTriple }: CargoOptions,
-): Promise<CargoOutput> {
-  const { directory, warning } = env.CARGO_TARGET_DIR
-    ? { directory: env.CARGO_TARGET_DIR, warning: undefined }
-    : await askCargo(project, env);
+export async function cargoOutputOf(project: string, options: CargoOptions): Promise<CargoOutput> {
+  const { env } = options;
+  const target: CargoOutput = env.CARGO_TARGET_DIR ? { directory: env.CARGO_TARGET_DIR } : await askCargo(project, env);
+  return { ...target, directory: resolve(project, target.directory, profilePathOf(options)) };
+}
+
+/** The output's path inside the target directory. */
+export function profilePathOf({ env, rustDebugTarget, rustTargetTriple }: CargoOptions): string {
   // A custom target is given as a JSON file, and its directory is named after that.
-  const triple = basename(rustTargetTriple ?? env.CARGO_BUILD_TARGET ?? "", ".json");
-  return { directory: resolve(project, directory, triple, rustDebugTarget ? "debug" : "release"), warning };
+  return join(
+    basename(rustTargetTriple ?? env.CARGO_BUILD_TARGET ?? "", ".json"),
+    rustDebugTarget ? "debug" : "release",
+  );
 }
 
 async function askCargo(project: string, env: Environment): Promise<CargoOutput> {

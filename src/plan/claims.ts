@@ -1,12 +1,14 @@
 import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
+import type { Location } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
 import { destinationsOf } from "./destination.js";
-import { type ExpandOptions, expandEntry } from "./expand.js";
+import type { Draft } from "./draft.js";
+import { expandEntry, type Member } from "./expand.js";
 import type { Selection } from "./selection.js";
 import type { SourceTree } from "./sources.js";
-import { renderTemplate } from "./template.js";
+import { renderLink, renderTemplate } from "./template.js";
 import type { Content } from "./types.js";
 
 export const MAX_TEMPLATE_BYTES = 64 * MIB;
@@ -30,57 +32,66 @@ export interface Claim {
 export type FileClaim = Claim & { content: Content };
 
 /** What the packages want where, in the file's order. Looks only at sources. */
-export function claimsOf(
+export async function claimsOf(
   tree: SourceTree,
   packages: readonly Package[],
   directories: Directories,
   selection: Selection,
-  options: ExpandOptions,
-): Claim[] {
+  { problems, disk }: Draft,
+): Promise<Claim[]> {
   const claims: Claim[] = [];
   const templates: Claim[] = [];
 
-  function add(pkg: Package, entry: Entry): void {
+  function add(pkg: Package, entry: Entry, location: Location, members: Member[]): void {
     const { kind } = entry;
-    const location = selection.locationOf(pkg, kind);
-    if (!location) return;
     const destinationOf = destinationsOf(directories, pkg, entry, location);
-    for (const { source, relative } of expandEntry(tree, pkg, entry, options)) {
+    for (const { source, relative } of members) {
       if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
       const claim: Claim = {
         package: pkg.name,
         entry,
         path: destinationOf(relative),
-        source: tree.describe(source.path),
+        source: entry.form === "link" ? `symlink to ${entry.src}` : tree.describe(source.path),
         sourcePath: source.path,
-        content:
-          source.type === "file"
-            ? tree.contentOf(source)
-            : source.type === "link"
-              ? { type: "link", target: source.target }
-              : undefined,
-        mode: kind.executable || source.mode & 0o111 ? 0o755 : 0o644,
+        content: contentOf(tree, source),
+        mode: entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644),
         config: location.config === true,
         nested: relative !== undefined,
       };
       if (entry.template && source.type === "file") {
         assertTemplateSize(claim, source.size);
         templates.push(claim);
+      } else if (entry.template && entry.form === "link") {
+        const target = renderLink(entry.src, claim.path, directories, pkg.name, disk);
+        claim.content = { type: "link", target };
+        claim.source = `symlink to ${target}`;
       }
       claims.push(claim);
     }
   }
 
+  const options = { problems, excludes: selection.excludes, skip: disk.destdir?.location };
   for (const pkg of packages) {
-    for (const entry of pkg.entries) collect(options.problems, () => add(pkg, entry));
+    for (const entry of pkg.entries) {
+      const location = selection.locationOf(pkg, entry.kind);
+      if (!location) continue;
+      const link: Member = { source: { type: "link", path: "", mode: 0, target: entry.src } };
+      const members = entry.form === "link" ? [link] : await expandEntry(tree, pkg, entry, options);
+      collect(problems, () => add(pkg, entry, location, members));
+    }
   }
-  tree.read(templates.map(({ sourcePath }) => sourcePath)).forEach((template, index) => {
+  (await tree.read(templates.map(({ sourcePath }) => sourcePath))).forEach((template, index) => {
     const claim = templates[index] as Claim;
-    collect(options.problems, () => {
+    collect(problems, () => {
       claim.content = { type: "bytes", bytes: renderTemplate(template, directories, claim.package) };
     });
   });
   return claims;
+}
+
+function contentOf(tree: SourceTree, source: Member["source"]): Content | undefined {
+  if (source.type === "directory") return undefined;
+  return source.type === "file" ? tree.contentOf(source) : { type: "link", target: source.target };
 }
 
 function assertTemplateSize({ source, entry }: Claim, size: number): void {

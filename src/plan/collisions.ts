@@ -33,7 +33,7 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
     } else if (!Version.shipped(first.content, hasher).equals(Version.shipped(claim.content, hasher))) {
       collide(claim, `${first.source} and ${claim.source} differ, but both go to ${disk.show(claim.path)}`);
     } else {
-      first.mode |= claim.mode & 0o111;
+      first.mode = claim.entry.mode ?? first.entry.mode ?? first.mode | claim.mode;
       first.config ||= claim.config;
       if (claim.package !== first.package)
         layout.sharers.set(location, [...(layout.sharers.get(location) ?? []), claim.package]);

@@ -34,6 +34,8 @@ export class Version {
         return Version.link(content.target);
       case "bytes":
         return new Version(content.bytes.length, () => checksumOfBytes(hasher, content.bytes));
+      case "member":
+        return new Version(content.size, () => content.checksum);
       case "file":
         return new Version(content.size, () => {
           const isUntouched =

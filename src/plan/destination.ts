@@ -56,12 +56,12 @@ export function destinationsOf(
   let base: string | undefined;
   return (relative) => {
     const isShelved = kind.layout === "man" || kind.layout === "terminfo";
-    if (relative !== undefined && !isShelved) {
+    if (relative !== undefined && !isShelved && kind.layout !== "pam") {
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
-    const ownName = posix.basename(entry.src);
-    const name = relative ?? (kind.layout === "pam" && namesDirectory ? ownName.replace(/^lib(?=pam_)/, "") : ownName);
+    const ownName = relative ?? posix.basename(entry.src);
+    const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;
     return checked(isShelved ? posix.join(shelfOf(path), path) : path);
   };

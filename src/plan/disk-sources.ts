@@ -2,7 +2,6 @@ import { isUtf8 } from "node:buffer";
 import {
   accessSync,
   constants,
-  existsSync,
   lstatSync,
   readdirSync,
   readFileSync,
@@ -14,32 +13,20 @@ import { posix } from "node:path";
 import { hasCode, systemError } from "../errors.js";
 import { childOf, isWithin, withoutTrailingSlash } from "../paths.js";
 import { settledStampOf } from "../record/stamp.js";
-import type { Package } from "../spec/model.js";
-import { type FileSource, type Source, type SourceTree, splitProjectPrefix } from "./sources.js";
+import type { Entry, Package } from "../spec/model.js";
+import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
+import type { FileSource, Source, SourceTree } from "./sources.js";
 import type { Content } from "./types.js";
-
-/** cargo always creates these in its output, where they would hide the project's own. */
-const CARGO_DIRECTORIES = [".", "build", "deps", "examples", "incremental"];
 
 /** The sources of a project in a directory. */
 export class DiskSources implements SourceTree {
   private readonly uid = process.geteuid?.();
   private readonly now = Date.now();
 
-  constructor(
-    private readonly root: string,
-    private readonly cargoOutput?: string,
-  ) {}
+  constructor(private readonly roots: Roots) {}
 
-  candidatesFor(pkg: Package, src: string): string[] {
-    const { path, projectOnly } = splitProjectPrefix(src);
-    // Not normalised: after a symlink, only the kernel knows where `..` leads.
-    const under = (directory: string): string =>
-      path.split("/").includes("..") ? childOf(directory, path) : withoutTrailingSlash(posix.join(directory, path));
-    const own = under(this.root);
-    if (!pkg.rust || projectOnly || !this.cargoOutput) return [own];
-    const isHidden = CARGO_DIRECTORIES.includes(withoutTrailingSlash(posix.normalize(path))) && existsSync(own);
-    return isHidden ? [own] : [under(this.cargoOutput), own];
+  candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
+    return candidatesIn(this.roots, this, pkg, entry, path);
   }
 
   find(path: string): Source | undefined {
@@ -53,7 +40,9 @@ export class DiskSources implements SourceTree {
   list(directory: string): Source[] {
     let names: string[];
     try {
-      names = readdirSync(directory).sort();
+      names = readdirSync(directory)
+        .filter((name) => !isReleaseBookkeeping(this.roots, directory, name))
+        .sort();
     } catch (error) {
       return [unreadable(directory, error)];
     }
@@ -68,11 +57,12 @@ export class DiskSources implements SourceTree {
   }
 
   describe(path: string): string {
-    const isPlain = path !== this.root && isWithin(this.root, path) && !path.includes("/..");
-    return (isPlain && this.root !== "/" ? path.slice(this.root.length + 1) : posix.relative(this.root, path)) || ".";
+    const root = this.roots.project;
+    const isPlain = path !== root && isWithin(root, path) && !path.includes("/..");
+    return (isPlain && root !== "/" ? path.slice(root.length + 1) : posix.relative(root, path)) || ".";
   }
 
-  read(paths: string[]): Buffer[] {
+  async read(paths: string[]): Promise<Buffer[]> {
     return paths.map((path) => readFileSync(path));
   }
 

@@ -3,12 +3,14 @@ import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { nameOf } from "../paths.js";
 import type { Entry, Package } from "../spec/model.js";
-import { type Source, type SourceTree, splitProjectPrefix } from "./sources.js";
+import type { Glob } from "./glob.js";
+import { splitSource } from "./lookup.js";
+import type { Source, SourceTree } from "./sources.js";
 
 /** One file, symlink or empty directory that an entry stands for. */
 export interface Member {
   source: Exclude<Source, { type: "unusable" }>;
-  /** Its path inside a directory entry; absent for a lone file. */
+  /** Its path inside a directory or glob entry; absent for a lone file. */
   relative?: string;
 }
 
@@ -20,41 +22,75 @@ export interface ExpandOptions {
 }
 
 /** Finds an entry's source and lists what is in it, sorted. */
-export function expandEntry(tree: SourceTree, pkg: Package, entry: Entry, options: ExpandOptions): Member[] {
+export async function expandEntry(
+  tree: SourceTree,
+  pkg: Package,
+  entry: Entry,
+  options: ExpandOptions,
+): Promise<Member[]> {
   const { problems, excludes, skip } = options;
-  const typed = posix.normalize(splitProjectPrefix(entry.src).path);
-  if (excludes?.(typed)) return [];
+  const { path, pattern } = splitSource(entry);
+  if (excludes?.(posix.join(path, pattern ?? ""))) return [];
+  const globs = pattern !== undefined || entry.exclude.length > 0 ? await import("./glob.js") : undefined;
+  const glob = pattern === undefined ? undefined : globs?.globOf(pattern);
+  const entryExcludes = entry.exclude.length > 0 ? globs?.excluder(entry.exclude) : undefined;
   const members: Member[] = [];
+  let hasMatch = false;
 
-  function visit(source: Source, relative?: string): void {
-    if (source.path === skip) return;
-    if (excludes && (excludes(tree.describe(source.path)) || excludes(posix.join(typed, relative ?? "")))) return;
+  function isLeftOut(source: Source, relative: string | undefined): boolean {
+    if (source.path === skip || (relative !== undefined && entryExcludes?.(relative))) return true;
+    return (
+      excludes !== undefined && (excludes(tree.describe(source.path)) || excludes(posix.join(path, relative ?? "")))
+    );
+  }
+
+  function add(source: Source, relative?: string): void {
+    if (isLeftOut(source, relative)) return;
     if (source.type === "unusable") {
       const message = `cannot install ${tree.describe(source.path)}: ${source.reason}`;
       problems.push(
         new RinstallError("invalid-source", message, {
           place: entry.placeOf(),
-          hint: "mend or remove it, or leave it out with --exclude",
+          hint: "mend or remove it, or exclude it",
         }),
       );
     } else if (source.type === "directory") {
       const children = tree.list(source.path);
-      if (children.length === 0) members.push({ source, relative: relative ?? "" });
-      for (const child of children) visit(child, relative ? `${relative}/${nameOf(child.path)}` : nameOf(child.path));
+      for (const child of children) add(child, below(relative, child));
+      if (children.length === 0 || (relative === undefined && members.length === 0))
+        members.push({ source, relative: relative ?? "" });
     } else {
       members.push({ source, relative });
     }
   }
 
-  const candidates = tree.candidatesFor(pkg, entry.src);
+  function search(directory: Source, { matches, depth }: Glob, parent?: string): void {
+    for (const child of tree.list(directory.path)) {
+      const relative = below(parent, child);
+      if (child.path === directory.path)
+        add(child, parent); // The directory could not be read.
+      else if (matches(relative)) {
+        hasMatch = true;
+        add(child, relative);
+      } else if (child.type === "directory" && depth > 1 && !isLeftOut(child, relative)) {
+        search(child, { matches, depth: depth - 1 }, relative);
+      }
+    }
+  }
+
+  const candidates = tree.candidatesFor(pkg, entry, path);
   for (const candidate of candidates) {
     const source = tree.find(candidate);
-    if (!source) continue;
-    visit(source);
-    return members;
+    if (source && (!glob || source.type === "unusable")) add(source);
+    else if (glob && source?.type === "directory") search(source, glob);
+    if (source && (!glob || hasMatch)) return members;
   }
-  problems.push(missingSource(tree, pkg, entry, candidates, problems.length < 20));
+  if (!entry.optional) problems.push(missingSource(tree, pkg, entry, candidates, !glob && problems.length < 20));
   return [];
+}
+
+function below(parent: string | undefined, child: Source): string {
+  return parent ? `${parent}/${nameOf(child.path)}` : nameOf(child.path);
 }
 
 function missingSource(
@@ -74,16 +110,22 @@ function missingSource(
     ? "build the project first, with cargo build --release"
     : "build the project first, or correct the path";
   const advice = entry.src.includes("\\") ? "separate directories with /, not \\" : build;
-  return new RinstallError("missing-source", `the source ${entry.src} does not exist: tried ${tried}`, {
-    place: entry.placeOf(),
-    hint: [
-      didYouMean(
-        name,
-        neighbours.filter((neighbour) => neighbour !== name),
-      ),
-      advice,
-    ]
-      .filter(Boolean)
-      .join(" Or "),
-  });
+  return new RinstallError(
+    "missing-source",
+    entry.form === "glob"
+      ? `nothing matches ${entry.src}: looked in ${tried}`
+      : `the source ${entry.src} does not exist: tried ${tried}`,
+    {
+      place: entry.placeOf(),
+      hint: [
+        didYouMean(
+          name,
+          neighbours.filter((neighbour) => neighbour !== name),
+        ),
+        advice,
+      ]
+        .filter(Boolean)
+        .join(" Or "),
+    },
+  );
 }

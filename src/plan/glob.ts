@@ -1,13 +1,33 @@
 import picomatch from "picomatch";
 import { withoutTrailingSlash } from "../paths.js";
 
+export type Matcher = (path: string) => boolean;
+
+export interface Glob {
+  matches: Matcher;
+  /** How many directory levels a match can span. */
+  depth: number;
+}
+
+/** As in a shell, a wildcard does not match a leading dot. */
+export function globOf(pattern: string): Glob {
+  const depth = pattern.includes("**") ? Number.POSITIVE_INFINITY : pattern.split("/").length;
+  return { matches: matcherOf([pattern], false), depth };
+}
+
 /** Matches relative paths. As in .gitignore, a glob without a slash matches a name at any depth. */
-export function excluder(globs: readonly string[]): (path: string) => boolean {
+export function excluder(globs: readonly string[]): Matcher {
   const patterns = globs.map(withoutTrailingSlash).flatMap((glob) => {
-    const anywhere = glob.includes("/") ? glob : `**/${glob}`;
+    const anywhere = glob.includes("/") ? glob.replace(/^\.?\//, "") : `**/${glob}`;
     return [anywhere, `${anywhere}/**`];
   });
-  const matches = picomatch(patterns, { dot: true, nonegate: true });
+  const matches = matcherOf(patterns.filter(Boolean), true);
   // `**` does not reach through `..`, so a source above the project is also tried without it.
   return (path) => matches(path) || (path.startsWith("../") && matches(path.replace(/^(\.\.\/)+/, "")));
+}
+
+function matcherOf(patterns: string[], dot: boolean): Matcher {
+  // picomatch would read these as parts of a regular expression, and `.` must match a newline in a name too.
+  const escaped = patterns.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
+  return picomatch(escaped, { dot, nonegate: true, noextglob: true, flags: "s" });
 }

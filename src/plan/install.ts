@@ -24,7 +24,7 @@ export async function planInstall(
 ): Promise<Plan> {
   const packages = selectPackages(spec, options.packages);
   const names = packages.map(({ name }) => name);
-  const selection = await Selection.of(directories.scope, options);
+  const selection = await Selection.of(directories.scope, spec.version, options);
   const hasher = await createHasher();
   const handover = new Handover(site, names, hasher);
   const { draft, ledger, outgoing } = handover;
@@ -34,11 +34,7 @@ export async function planInstall(
     );
   }
 
-  const claims = claimsOf(sources, packages, directories, selection, {
-    problems: draft.problems,
-    excludes: selection.excludes,
-    skip: site.destdir?.location,
-  });
+  const claims = await claimsOf(sources, packages, directories, selection, draft);
   const layout = layOut(claims, draft, hasher);
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.

@@ -1,4 +1,4 @@
-import { realpathSync, type Stats } from "node:fs";
+import { existsSync, realpathSync, type Stats } from "node:fs";
 import { type ErrorCode, RinstallError } from "../errors.js";
 import { parentOf } from "../paths.js";
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
@@ -240,6 +240,7 @@ export class Placement {
 }
 
 function isOwnSource({ sourcePath, content }: FileClaim, location: string, stats: Stats): boolean {
+  if (content.type === "member") return false;
   if (sourcePath === location) return true;
   // A source's stamp starts with its inode, which rules out nearly every file without a system call.
   if (
@@ -247,5 +248,5 @@ function isOwnSource({ sourcePath, content }: FileClaim, location: string, stats
     (content.type === "file" && content.stamp && !content.stamp.startsWith(`${stats.ino}:`))
   )
     return false;
-  return sourcePath.startsWith("/") && realpathSync.native(sourcePath) === location;
+  return existsSync(sourcePath) && realpathSync.native(sourcePath) === location;
 }

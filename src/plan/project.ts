@@ -1,14 +1,14 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
-import { readTextFile, type TextFile } from "../input/text.js";
+import { readTextFile } from "../input/text.js";
 import { parseSpec } from "../spec/parse.js";
 import { type CargoOptions, cargoOutputOf } from "./cargo.js";
 import { DiskSources } from "./disk-sources.js";
+import { RELEASE_MARKER } from "./lookup.js";
 import type { Project } from "./sources.js";
 
 export const SPEC_PATHS = ["install.yml", ".package/install.yml"];
-export const RELEASE_MARKER = ".tarball";
 
 export interface ProjectOptions extends CargoOptions {
   cwd: string;
@@ -23,17 +23,24 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
       hint: "check --package-dir",
     });
   }
-  const spec = parseSpec(readSpecFile(root, typed));
-  const usesCargo = spec.packages.some(({ rust }) => rust) && !existsSync(join(root, RELEASE_MARKER));
+  const { specFile, specPath } = readSpecFile(root, typed);
+  const spec = parseSpec(specFile);
+  const isRelease = existsSync(join(root, RELEASE_MARKER));
+  const usesCargo = spec.packages.some(({ rust }) => rust) && !isRelease;
   const cargo = usesCargo ? await cargoOutputOf(root, options) : undefined;
   if (cargo?.warning) spec.warnings.push(cargo.warning);
-  return { spec, sources: new DiskSources(root, cargo?.directory) };
+  return {
+    spec,
+    specFile,
+    specPath,
+    sources: new DiskSources({ project: root, cargoOutput: cargo?.directory, isRelease }),
+  };
 }
 
-function readSpecFile(root: string, typed: string): TextFile {
+function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "specPath"> {
   for (const path of SPEC_PATHS) {
     const file = readTextFile(join(root, path), join(typed, path));
-    if (file) return file;
+    if (file) return { specFile: file, specPath: join(root, path) };
   }
   throw new RinstallError("not-found", `there is no install.yml in ${root}, nor in its .package directory`, {
     hint: existsSync(join(root, "install.yaml"))

@@ -1,7 +1,7 @@
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { type Kind, kindOf, type Location, SHELLS } from "../spec/kinds.js";
+import { isAtLeast, type Kind, kindOf, type Location, SHELLS, type Version } from "../spec/kinds.js";
 import type { Package, Spec } from "../spec/model.js";
 
 export interface SelectionOptions {
@@ -38,6 +38,7 @@ export class Selection {
 
   static async of(
     scope: Scope,
+    version: Version,
     { completions = [], exclude = [], userExtras = false }: SelectionOptions,
   ): Promise<Selection> {
     const unknown = completions.find((shell) => !SHELLS.includes(shell));
@@ -55,7 +56,7 @@ export class Selection {
       else for (const key of keys) kinds.add(key as string);
     }
     const matcher = globs.length > 0 ? (await import("./glob.js")).excluder(globs) : undefined;
-    return new Selection(scope, userExtras, kinds, matcher);
+    return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, matcher);
   }
 
   /** Where the kind goes in this scope; nothing if it is left out. */

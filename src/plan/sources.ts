@@ -1,8 +1,13 @@
-import type { Package, Spec } from "../spec/model.js";
+import type { TextFile } from "../input/text.js";
+import type { Entry, Package, Spec } from "../spec/model.js";
 import type { Content } from "./types.js";
 
 export interface Project {
   spec: Spec;
+  /** The install.yml that it was read from. */
+  specFile: TextFile;
+  /** Its path among the sources. */
+  specPath: string;
   sources: SourceTree;
 }
 
@@ -19,22 +24,14 @@ export type FileSource = Extract<Source, { type: "file" }>;
 
 /** Where a project's files come from. Paths are the tree's own. */
 export interface SourceTree {
-  /** The places to try for an entry's `src`, best first. */
-  candidatesFor(pkg: Package, src: string): string[];
+  /** The places to try for `path`, the part of the entry's `src` before any wildcard. Best first. */
+  candidatesFor(pkg: Package, entry: Entry, path: string): string[];
   /** Follows a symlink at `path`. */
   find(path: string): Source | undefined;
   /** A directory's children, sorted, with symlinks as they are. */
   list(path: string): Source[];
   /** The path as messages give it: relative to the project. */
   describe(path: string): string;
-  read(paths: string[]): Buffer[];
+  read(paths: string[]): Promise<Buffer[]>;
   contentOf(source: FileSource): Content;
-}
-
-const PROJECT_PREFIX = "$PROJECTDIR/";
-
-/** Splits off the prefix that keeps a rust package's source from being looked for in cargo's output. */
-export function splitProjectPrefix(src: string): { path: string; projectOnly: boolean } {
-  const projectOnly = src.startsWith(PROJECT_PREFIX);
-  return { path: projectOnly ? `./${src.slice(PROJECT_PREFIX.length)}` : src, projectOnly };
 }

@@ -1,5 +1,8 @@
+import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { VARIABLE_NAMES, type Variable } from "../dirs/variables.js";
+import { parentOf } from "../paths.js";
+import type { Disk } from "./disk.js";
 
 /** The Rust rinstall's spelling of pam_modulesdir. */
 const OLD_PAM_NAME = "pam_moduledirs";
@@ -13,4 +16,11 @@ export function renderTemplate(template: Buffer, directories: Directories, pkg: 
     return Buffer.from(directoryOf(directories, variable, pkg)).toString("latin1");
   });
   return Buffer.from(text, "latin1");
+}
+
+/** A link's text, with an absolute result made relative: that stays right under a destdir, and if the tree moves. */
+export function renderLink(text: string, path: string, directories: Directories, pkg: string, disk: Disk): string {
+  const target = renderTemplate(Buffer.from(text), directories, pkg).toString();
+  if (!target.startsWith("/")) return target;
+  return posix.relative(disk.directory(parentOf(path)).location, disk.locationOf(posix.resolve(target))) || ".";
 }

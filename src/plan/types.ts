@@ -39,6 +39,8 @@ interface Step {
 export type Content =
   | { type: "file"; path: string; size: number; stamp?: string }
   | { type: "bytes"; bytes: Uint8Array }
+  /** The member of a tar archive at this position, counted from 0. */
+  | { type: "member"; archive: string; index: number; size: number; checksum: string }
   | { type: "link"; target: string }
   /** An existing file of any type, with its owner, mode and times. */
   | { type: "original"; path: string }

@@ -13,7 +13,7 @@ export async function createHasher(): Promise<Hasher> {
     const state = new native.Blake3Hasher();
     return {
       reset: () => state.reset(),
-      update: (bytes) => void state.update(bytes),
+      update: (bytes) => void state.update(bytes as Buffer),
       finish: () => state.digest("hex"),
     };
   }

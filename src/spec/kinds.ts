@@ -1,6 +1,6 @@
 import type { Variable } from "../dirs/variables.js";
 
-export const VERSIONS = ["0.1.0", "0.2.0"] as const;
+export const VERSIONS = ["0.1.0", "0.2.0", "0.3.0"] as const;
 export type Version = (typeof VERSIONS)[number];
 
 /** Where a kind's files go, and how they are treated there. */
@@ -52,12 +52,24 @@ export const KINDS: readonly Kind[] = [
   { key: "completions.elvish", description: "Completions for elvish", ...data("elvish/lib"), user: "yes", since: "0.2.0" },
   { key: "completions.fish", description: "Completions for fish", ...data("fish/vendor_completions.d"), user: "extra" },
   { key: "completions.zsh", description: "Completions for zsh", ...data("zsh/site-functions"), user: "extra" },
+  { key: "completions.nushell", description: "Completions for nushell", ...data("nushell/vendor/autoload"), user: "yes", since: "0.3.0" },
   { key: "pam-modules", description: "PAM modules", variable: "pam_modulesdir", user: "no", layout: "pam" },
   { key: "systemd-units", description: "systemd system units", variable: "systemd_unitsdir", subdirectory: "system", user: "no" },
   { key: "systemd-user-units", description: "systemd user units", variable: "systemd_unitsdir", subdirectory: "user", user: "yes", since: "0.2.0" },
   { key: "icons", description: "Icons", ...data("icons"), user: "yes", layout: "icon" },
   { key: "terminfo", description: "Terminal descriptions", ...data("terminfo"), user: "no", layout: "terminfo" },
   { key: "pkg-config", description: "pkg-config files", variable: "libdir", subdirectory: "pkgconfig", user: "no" },
+  { key: "fonts", description: "Fonts", ...data("fonts/<pkg>"), user: "yes", since: "0.3.0" },
+  { key: "mime", description: "MIME type definitions", ...data("mime/packages"), user: "yes", since: "0.3.0" },
+  { key: "dbus-services", description: "D-Bus session services", ...data("dbus-1/services"), user: "yes", since: "0.3.0" },
+  { key: "locale", description: "Translations", ...data("locale"), user: "yes", since: "0.3.0" },
+  { key: "dbus-system-services", description: "D-Bus system services", ...data("dbus-1/system-services"), user: "no", since: "0.3.0" },
+  { key: "dbus-policies", description: "D-Bus policies", ...data("dbus-1/system.d"), user: "no", since: "0.3.0" },
+  { key: "polkit-actions", description: "polkit actions", ...data("polkit-1/actions"), user: "no", since: "0.3.0" },
+  { key: "info", description: "Info manuals", ...data("info"), user: "no", since: "0.3.0" },
+  { key: "udev-rules", description: "udev rules", variable: "prefix", subdirectory: "lib/udev/rules.d", user: "no", since: "0.3.0" },
+  { key: "sysusers", description: "System accounts", variable: "prefix", subdirectory: "lib/sysusers.d", user: "no", since: "0.3.0" },
+  { key: "tmpfiles", description: "Temporary file rules", variable: "prefix", subdirectory: "lib/tmpfiles.d", user: "no", since: "0.3.0" },
 ];
 
 /** What an entry of `icons` becomes when it is a bare path or says `pixmaps: true`. */
@@ -66,7 +78,12 @@ export const PIXMAPS: Kind = { key: "icons", description: "Icons outside any the
 export const SHELLS: readonly string[] = KINDS.flatMap(({ key }) => key.match(/^completions\.(.+)/)?.[1] ?? []);
 
 /** The keys of an entry that later versions added. */
-export const ENTRY_KEYS_SINCE: Readonly<Record<string, Version>> = {};
+export const ENTRY_KEYS_SINCE: Readonly<Record<string, Version>> = {
+  exclude: "0.3.0",
+  mode: "0.3.0",
+  optional: "0.3.0",
+  link: "0.3.0",
+};
 
 const KINDS_BY_KEY = new Map(
   KINDS.flatMap((kind) => [kind.key, ...(kind.aliases ?? [])].map((key) => [key, kind] as const)),

@@ -18,9 +18,15 @@ export interface Package {
 
 export interface Entry {
   kind: Kind;
+  /** For a link, its target. */
   src: string;
+  /** What `src` is. Before 0.3.0 it is always a path. */
+  form: "path" | "glob" | "link";
   dst?: string;
   template: boolean;
+  exclude: string[];
+  mode?: number;
+  optional: boolean;
   usePackageName: boolean;
   /** For a themed icon: theme, dimensions and type. */
   iconPath?: string;

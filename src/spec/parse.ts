@@ -1,17 +1,19 @@
 import validateV1 from "#validators/install-0.1.0";
 import validateV2 from "#validators/install-0.2.0";
+import validateV3 from "#validators/install-0.3.0";
 import validateFlat from "#validators/install-flat";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { placeAt, type TextFile } from "../input/text.js";
-import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, textOf } from "../input/tree.js";
+import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, type ScalarNode, textOf } from "../input/tree.js";
 import { type Validator, type Violation, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 import { ENTRY_KEYS_SINCE, isAtLeast, type Kind, kindOf, PIXMAPS, type Version } from "./kinds.js";
 import type { Entry, Package, Spec } from "./model.js";
 import { LATEST_VERSION, versionOf } from "./version.js";
 
-const VALIDATORS: Record<Version, Validator> = { "0.1.0": validateV1, "0.2.0": validateV2 };
-const BOOLEAN_KEYS = ["tmpl", "use-pkg-name", "pixmaps"];
+const VALIDATORS: Record<Version, Validator> = { "0.1.0": validateV1, "0.2.0": validateV2, "0.3.0": validateV3 };
+export const BOOLEAN_KEYS = ["tmpl", "use-pkg-name", "pixmaps", "optional"];
+const WILDCARD = /\*|\{[^{}]*,/;
 
 export function parseSpec(file: TextFile): Spec {
   const root = parseYaml(file);
@@ -41,7 +43,7 @@ function currentSpec(file: TextFile, root: Node, version: Version): Spec {
     if (type === "custom" && isAtLeast(version, "0.2.0")) {
       warnings.push(`package ${name}: type "custom" is deprecated; use "default", or leave the type out`);
     }
-    return { name, rust: type === "rust", entries: entriesOf(file, value) };
+    return { name, rust: type === "rust", entries: entriesOf(file, version, value) };
   });
   return { version, packages, warnings };
 }
@@ -51,21 +53,21 @@ function flatSpec(file: TextFile, root: Node): Spec {
     name: textOf(root, "name") as string,
     rust: (textOf(root, "type") ?? textOf(root, "program_type")) === "rust",
     flat: { version: textOf(root, "version") },
-    entries: entriesOf(file, root),
+    entries: entriesOf(file, "0.1.0", root),
   };
   const warning = `${file.name} is in the old flat format; move its keys under "pkgs: ${only.name}:"`;
   return { version: "0.1.0", packages: [only], warnings: [warning] };
 }
 
-function entriesOf(file: TextFile, map: Node, prefix: string = ""): Entry[] {
+function entriesOf(file: TextFile, version: Version, map: Node, prefix: string = ""): Entry[] {
   return [...fieldsOf(map)].flatMap(([key, { value }]) => {
-    if (key === "completions") return entriesOf(file, value, "completions.");
+    if (key === "completions") return entriesOf(file, version, value, "completions.");
     const kind = kindOf(prefix + key);
-    return kind ? itemsOf(value).map((item) => entryOf(file, kind, item)) : [];
+    return kind ? itemsOf(value).map((item) => entryOf(file, version, kind, item)) : [];
   });
 }
 
-function entryOf(file: TextFile, kind: Kind, node: Node): Entry {
+function entryOf(file: TextFile, version: Version, kind: Kind, node: Node): Entry {
   const isIcon = kind.layout === "icon";
   const isPixmap = isIcon && (node.kind === "scalar" || booleanOf(node, "pixmaps") === true);
   const iconFields = () => [
@@ -73,9 +75,16 @@ function entryOf(file: TextFile, kind: Kind, node: Node): Entry {
     textOf(node, "dimensions"),
     textOf(node, "type") ?? "apps",
   ];
+  const link = textOf(node, "link");
+  const src = node.kind === "scalar" ? node.text : (link ?? (textOf(node, "src") as string));
+  const mode = textOf(node, "mode");
   return {
     kind: isPixmap ? PIXMAPS : kind,
-    src: node.kind === "scalar" ? node.text : (textOf(node, "src") as string),
+    src,
+    form: link !== undefined ? "link" : isAtLeast(version, "0.3.0") && WILDCARD.test(src) ? "glob" : "path",
+    exclude: itemsOf(nodeAt(node, "exclude")).map((glob) => (glob as ScalarNode).text),
+    mode: mode === undefined ? undefined : Number.parseInt(mode.replace("o", ""), 8),
+    optional: booleanOf(node, "optional") ?? false,
     dst: textOf(node, "dst"),
     template: booleanOf(node, "tmpl") ?? false,
     usePackageName: booleanOf(node, "use-pkg-name") ?? true,

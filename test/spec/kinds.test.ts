@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { GENERATED_SCHEMAS } from "../../scripts/schemas.js";
-import { KINDS } from "../../src/spec/kinds.js";
+import { isAtLeast, KINDS, kindOf } from "../../src/spec/kinds.js";
 import { REPO, Sandbox, spec } from "../support/sandbox.js";
 
 const SHARE = ".local/share";
@@ -34,15 +34,27 @@ const CASES = [
     `+${SHARE}/fish/vendor_completions.d/foo.fish`,
   ],
   ["completions.zsh", "_foo", "share/zsh/site-functions/_foo", `+${SHARE}/zsh/site-functions/_foo`],
+  ["completions.nushell", "foo.nu", "share/nushell/vendor/autoload/foo.nu", `${SHARE}/nushell/vendor/autoload/foo.nu`],
   ["pam-modules", "libpam_foo.so", "lib/security/pam_foo.so"],
   ["systemd-units", "foo.service", "lib/systemd/system/foo.service"],
   ["systemd-user-units", "foo.timer", "lib/systemd/user/foo.timer", `${SHARE}/systemd/user/foo.timer`],
   ["icons", "foo.png", "share/icons/hicolor/48x48/apps/foo.png", `${SHARE}/icons/hicolor/48x48/apps/foo.png`],
   ["terminfo", "Eterm", "share/terminfo/E/Eterm"],
   ["pkg-config", "foo.pc", "lib/pkgconfig/foo.pc"],
+  ["fonts", "f.ttf", "share/fonts/foo/f.ttf", `${SHARE}/fonts/foo/f.ttf`],
+  ["mime", "m.xml", "share/mime/packages/m.xml", `${SHARE}/mime/packages/m.xml`],
+  ["dbus-services", "s.service", "share/dbus-1/services/s.service", `${SHARE}/dbus-1/services/s.service`],
+  ["locale", "l.mo", "share/locale/l.mo", `${SHARE}/locale/l.mo`],
+  ["dbus-system-services", "y.service", "share/dbus-1/system-services/y.service"],
+  ["dbus-policies", "p.conf", "share/dbus-1/system.d/p.conf"],
+  ["polkit-actions", "a.policy", "share/polkit-1/actions/a.policy"],
+  ["info", "i.info", "share/info/i.info"],
+  ["udev-rules", "u.rules", "lib/udev/rules.d/u.rules"],
+  ["sysusers", "u.conf", "lib/sysusers.d/u.conf"],
+  ["tmpfiles", "t.conf", "lib/tmpfiles.d/t.conf"],
 ];
 
-function everyKind(cases = CASES, version = "0.2.0") {
+function everyKind(cases = CASES, version = "0.3.0") {
   const line = ([key, file]) =>
     `${key.replace("completions.", "")}: [${key === "icons" ? `{src: ${file}, dimensions: 48x48}` : file}]`;
   const [shells, others] = [true, false].map((wanted) =>
@@ -88,13 +100,18 @@ describe("every kind", () => {
     expect(Object.keys(box.tree(".")).filter((path) => !path.startsWith("project"))).toEqual(["home/"]);
   });
 
-  test.each([false, true])("in user scope, extras %s", (extras) => {
-    const box = everyKind();
-    const flags = ["install", "--user", ...(extras ? ["--user-extras"] : [])];
+  test.each([
+    ["0.2.0", [], false],
+    ["0.2.0", ["--user-extras"], true],
+    ["0.3.0", [], true],
+  ])("in user scope, version %s %j", (version, extraFlags, extras) => {
+    const cases = CASES.filter(([key]) => isAtLeast(version, kindOf(key).since));
+    const box = everyKind(cases, version);
+    const flags = ["install", "--user", ...extraFlags];
     const dry = box.ok(flags).stdout;
     const { stdout, stderr } = box.ok([...flags, "-y"]);
     expect(stdout).toBe(dry.replaceAll("Would install", "Installing"));
-    expect(box.files("home")).toEqual(userFiles(CASES, extras));
+    expect(box.files("home")).toEqual(userFiles(cases, extras));
     expect(stderr).toMatch(/left out of a user install: admin-exe, includes/);
     expect(stderr).toMatch(extras ? /fpath/ : /man, docs, .*--user-extras/);
     expect([".config", SHARE, ".local/bin"].map((path) => box.modeOf(`home/${path}`))).toEqual(["700", "700", "755"]);

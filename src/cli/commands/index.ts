@@ -5,6 +5,7 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["install", () => import("./install.js")],
   ["uninstall", () => import("./uninstall.js")],
   ["recover", () => import("./recover.js")],
+  ["tarball", () => import("./tarball.js")],
 ]);
 
 export function loadAllCommands(): Promise<Command[]> {

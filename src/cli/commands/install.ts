@@ -9,6 +9,7 @@ import { defineCommand } from "../command.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
+  contradiction,
   destdirFrom,
   directoriesFrom,
   PROJECT_FLAGS,
@@ -43,6 +44,7 @@ export default defineCommand({
       description: "Write no record, so no uninstall is possible",
     },
     ...PROJECT_FLAGS,
+    tarball: { names: "--tarball", value: "FILE", description: "Install from a release archive" },
     completions: {
       names: "--completions",
       value: "SHELLS",
@@ -78,7 +80,11 @@ export default defineCommand({
       completions: commaSeparated("--completions", flags.completions),
     };
     const directories = await directoriesFrom(flags, context);
-    const project = await openProject(options);
+    if (flags.tarball !== undefined && flags.packageDir !== undefined)
+      throw contradiction("--tarball", "--package-dir");
+    const project = await (flags.tarball === undefined
+      ? openProject(options)
+      : (await import("../../archive/open.js")).openArchive(flags.tarball, options));
     const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
     const site = siteOf(directories, names, options);
     if (flags.packaging && directories.settings.prefix.origin === "default") {

@@ -1,0 +1,24 @@
+# yaml-language-server: $schema=schemas/install-0.3.0.schema.json
+# Run `npm ci` first: it builds dist/.
+rinstall: 0.3.0
+pkgs:
+  rinstall:
+    exe:
+      - link: "@libdir@/rinstall/rinstall.js"
+        dst: rinstall
+        tmpl: true
+    libs:
+      - src: dist
+        dst: rinstall
+        exclude: [share, types, THIRD-PARTY-NOTICES]
+      # The native hasher, if npm found one for this machine. Without it, hashing is only slower.
+      - src: node_modules/@napi-rs/blake-hash*
+        dst: rinstall/node_modules/@napi-rs
+        optional: true
+    man: [dist/share/rinstall.1]
+    completions:
+      bash: [{ src: dist/share/rinstall.bash, dst: rinstall }]
+      fish: [dist/share/rinstall.fish]
+      zsh: [dist/share/_rinstall]
+    docs: [README.md, { src: docs, dst: docs }, { src: schemas, dst: schemas }, { src: config, dst: config }]
+    licenses: [LICENSE, dist/THIRD-PARTY-NOTICES]

@@ -1,0 +1,41 @@
+import { systemError } from "../errors.js";
+import type { Write } from "../plan/types.js";
+import type { Pace } from "./pace.js";
+import type { Written } from "./write.js";
+
+/** One file to stage. */
+export interface Job {
+  operation: Write;
+  staged: string;
+  /** Inside a new tree, where the rename will not move its change time. */
+  nested: boolean;
+  written?: Written;
+}
+
+/** Runs a job's copy to its end, with pauses. `advance` takes the bytes just copied and gives the fraction done. */
+export async function runCopy(
+  job: Job,
+  pieces: Generator<number, Written>,
+  pace: Pace,
+  advance: (bytes: number) => number,
+): Promise<void> {
+  try {
+    let piece = pieces.next();
+    for (; !piece.done; piece = pieces.next()) {
+      const fraction = advance(piece.value);
+      if (pace.isDue) await pace.pause("staging", fraction);
+    }
+    job.written = piece.value;
+  } catch (error) {
+    throw failureOf(job.operation, error);
+  } finally {
+    pieces.return(undefined as never);
+  }
+}
+
+export function failureOf({ content, source, path }: Write, error: unknown): Error {
+  const failed = error as NodeJS.ErrnoException;
+  const isSource =
+    failed.syscall === "read" || (failed.syscall === "open" && "path" in content && failed.path === content.path);
+  return systemError(isSource ? `read ${source}` : `write ${path}`, error);
+}

@@ -1,0 +1,52 @@
+import { linkSync, renameSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { hasCode, RinstallError, systemError } from "../errors.js";
+import { discard, NO_HARD_LINK, statIfAny } from "./files.js";
+import { flushToDisk } from "./flush.js";
+import { TEMPORARY_PREFIX } from "./journal.js";
+import { throwIfInterrupted } from "./pace.js";
+import { NewFile } from "./write.js";
+
+export interface OutputOptions {
+  mode: number;
+  /** Refuse to replace an existing file. */
+  exclusive?: boolean;
+  signal?: AbortSignal;
+}
+
+/** Writes a command's one output file, whole or not at all. One rename needs no journal. */
+export async function writeOutput(
+  path: string,
+  pieces: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  { mode, exclusive, signal }: OutputOptions,
+): Promise<void> {
+  const staged = join(dirname(path), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
+  let file: NewFile | undefined;
+  try {
+    file = new NewFile(staged, { mode });
+    for await (const piece of pieces) {
+      throwIfInterrupted(signal);
+      file.write(piece);
+    }
+    file.finish();
+    await flushToDisk([staged], []);
+    if (exclusive) placeNew(staged, path);
+    else renameSync(staged, path);
+  } catch (error) {
+    throw systemError(`write ${path}`, error);
+  } finally {
+    file?.close();
+    if (file) discard(staged);
+  }
+}
+
+function placeNew(staged: string, path: string): void {
+  try {
+    linkSync(staged, path); // Unlike a rename, this fails if the name is taken.
+  } catch (error) {
+    if (statIfAny(path))
+      throw new RinstallError("conflict", `${basename(path)} already exists`, { hint: "move it away first" });
+    if (!hasCode(error, ...NO_HARD_LINK)) throw error;
+    renameSync(staged, path);
+  }
+}
