@@ -1,4 +1,6 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { LATEST_VERSION } from "../src/spec/version.js";
 import { bundle } from "./bundle.js";
 import { COMPLETIONS } from "./completions.js";
 import { manPageOf } from "./man-page.js";
@@ -11,6 +13,12 @@ for (const directory of ["build", "dist"]) {
 }
 compileValidators();
 writeFileSync("dist/THIRD-PARTY-NOTICES", thirdPartyNotices(await bundle()));
+
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {
+  stdio: "inherit",
+});
+// `rinstall init` points editors at this copy, which is there however the command was installed.
+copyFileSync(`schemas/install-${LATEST_VERSION}.schema.json`, `dist/install-${LATEST_VERSION}.schema.json`);
 
 // The commands import the validators, which exist only now.
 const commands = await (await import("../src/cli/commands/index.js")).loadAllCommands();

@@ -4,7 +4,7 @@ import { Script } from "node:vm";
 import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
 import { cachePathOf, wrapChunk } from "../src/cli/code-cache.js";
 
-const ENTRIES: Record<string, string> = { main: "src/cli/main.ts" };
+const ENTRIES: Record<string, string> = { main: "src/cli/main.ts", index: "src/index.ts", dirs: "src/dirs/index.ts" };
 
 const COMMON: BuildOptions = {
   bundle: true,

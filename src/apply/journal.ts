@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, renameSync, unlinkSync } from "node:fs";
 import { RinstallError, systemError } from "../errors.js";
-import { MIB, readTextFile } from "../input/text.js";
+import { MIB, parseJson, readTextFile } from "../input/text.js";
 import { childOf, parentOf } from "../paths.js";
 import { COMMITTED_JOURNAL, JOURNAL } from "../record/state.js";
 import { writeFully } from "./files.js";
@@ -73,7 +73,7 @@ export class JournalFile {
     // A line without its end was cut short, so what it announced never began.
     const lines = text.split("\n").slice(0, -1);
     if (lines.length === 0 && !committed) return { id: "", units: [], emptied: [] };
-    const [intent, second] = lines.map(parseLine);
+    const [intent, second] = lines.map(parseJson) as (Record<string, unknown> | undefined)[];
     const refuse = (problem: string, hint: string): RinstallError =>
       new RinstallError("recovery-failed", `the journal ${path} ${problem}`, { hint });
     if (Number(intent?.format) > JOURNAL_FORMAT)
@@ -101,14 +101,6 @@ export class JournalFile {
     } catch (error) {
       throw systemError(`write ${this.path}`, error);
     }
-  }
-}
-
-function parseLine(line: string): Record<string, unknown> | undefined {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
   }
 }
 

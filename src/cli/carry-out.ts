@@ -1,7 +1,8 @@
 import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.js";
 import { changesDisk, type Ground, type Plan } from "../plan/types.js";
-import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
+import { ProgressBar } from "./progress-bar.js";
+import { warnOfPendingRecovery } from "./recorded.js";
 import { reportPlan } from "./report-plan.js";
 import type { Terminal } from "./terminal.js";
 
@@ -20,22 +21,15 @@ export async function carryOut(
   flags: ChangeFlags,
   { terminal }: Context,
 ): Promise<Plan> {
-  if (!flags.yes) warnOfPendingRecovery(terminal, ground.state?.directory);
+  if (!flags.yes) warnOfPendingRecovery(terminal, ground);
   const plan = flags.yes
     ? await interruptibly(terminal, flags, (options) => transact(ground, makePlan, options))
     : await makePlan();
+  if (plan.unwritable.length > 0) plan.warnings.push(describeUnwritable(plan.unwritable));
   reportPlan(terminal, plan, flags.yes === true);
-  if (plan.unwritable.length > 0) terminal.warn(describeUnwritable(plan.unwritable));
   if (!changesDisk(plan)) terminal.note("everything is up to date");
   if (!flags.yes) terminal.tell(DRY_RUN_NOTICE);
   return plan;
-}
-
-export function warnOfPendingRecovery(terminal: Terminal, stateDirectory: string | undefined): void {
-  if (stateDirectory === undefined || !hasJournal(stateDirectory)) return;
-  terminal.warn(
-    'recovery is pending, unless another rinstall is at work: "rinstall recover -y" settles the interrupted command',
-  );
 }
 
 /** Runs the executor with signals turned into a request to stop, which it honours where that is safe. */
@@ -47,14 +41,17 @@ export async function interruptibly<T>(
   const controller = new AbortController();
   const stop = (signal: NodeJS.Signals): void => controller.abort(signal);
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  const bar = terminal.canRedraw && !terminal.quiet ? new ProgressBar(terminal) : undefined;
   try {
     return await work({
       signal: controller.signal,
       sync: noSync ? false : undefined,
       onWait: ({ pid, host }) => terminal.tell(`Waiting for another rinstall: process ${pid} on ${host}`),
+      onProgress: bar && ((progress) => bar.update(progress)),
       onWarning: (message) => terminal.warn(message),
     });
   } finally {
+    bar?.close();
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
   }
 }

@@ -11,11 +11,13 @@ const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 
 
 /** Runs one command line, and gives the exit status. */
 export async function main(words: string[]): Promise<number> {
-  const terminal = new Terminal();
+  const terminal = await Terminal.open(process.env);
   try {
     return (await dispatch(words, { cwd: process.cwd(), env: process.env, terminal })) ?? 0;
   } catch (thrown) {
     const error = toRinstallError(thrown);
+    // If stdout itself is what failed, stderr is all that is left.
+    terminal.json &&= !terminal.hasPrinted;
     reportError(terminal, error);
     if (process.env.RINSTALL_DEBUG) terminal.tell(String(((error.cause ?? error) as Error).stack));
     if (error.code === "interrupted") return 128 + (SIGNAL_NUMBERS[String(error.cause)] ?? 2);
@@ -27,6 +29,7 @@ async function dispatch(words: string[], context: Context): Promise<number | und
   const { terminal } = context;
   const { name, rest } = splitCommand(words);
   const own = rest.includes("--") ? rest.slice(0, rest.indexOf("--")) : rest;
+  terminal.json = own.includes("--json"); // Before parsing, so that a usage error is JSON too.
   const wantsHelp = name === "help" || words.length === 0 || own.includes("-h") || own.includes("--help");
   if (own.includes("--version") || (name === undefined && own.includes("-V"))) {
     terminal.print(`rinstall ${version}\n`);

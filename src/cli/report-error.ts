@@ -4,13 +4,28 @@ import { printable, type Terminal } from "./terminal.js";
 const EXCERPT_WIDTH = 160;
 
 export function reportError(terminal: Terminal, error: RinstallError): void {
+  if (terminal.json)
+    terminal.answer(
+      () => [],
+      () => ({
+        changed: false,
+        error: { ...documentOf(error), problems: (error.problems ?? [error]).map(documentOf) },
+      }),
+    );
   for (const { message, place, hint } of error.problems ?? [error]) {
     const where = place ? `${place.file}:${place.line}:${place.column}: ` : "";
-    const lines = [`error: ${printable(where + message)}`, ...(place ? excerptOf(place) : [])];
-    if (hint) lines.push(`  hint: ${printable(hint)}`);
+    const lines = [
+      `${terminal.paintErr("red", "error:")} ${printable(where + message)}`,
+      ...(place ? excerptOf(place) : []),
+    ];
+    if (hint) lines.push(`  ${terminal.paintErr("cyan", "hint:")} ${printable(hint)}`);
     terminal.tell(lines.join("\n"));
   }
   if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
+}
+
+function documentOf({ code, message, hint, place }: RinstallError): object {
+  return { code, message, hint, place };
 }
 
 function excerptOf({ line, column, text }: Place): string[] {

@@ -1,7 +1,9 @@
 import { type Directories, resolveDirectories } from "../dirs/resolve.js";
 import {
+  defaultScope,
   flagOf,
   type Scope,
+  systemOnlyAmong,
   VARIABLE_NAMES,
   VARIABLES,
   type Variable,
@@ -13,6 +15,7 @@ import type { Context, Flags, Values } from "./command.js";
 export const GLOBAL_FLAGS = {
   config: { names: "-c,--config", value: "FILE", description: "Read this rinstall.yml" },
   quiet: { names: "-q,--quiet", description: "Print only warnings and errors" },
+  json: { names: "--json", description: "Print one JSON document in place of the lines" },
 } as const satisfies Flags;
 
 export const CHANGE_FLAGS = {
@@ -54,22 +57,21 @@ export const SITE_FLAGS = {
 
 type DirectoryValues = Values<typeof DIRECTORY_FLAGS> & { packaging?: boolean };
 
-export function directoriesFrom(flags: DirectoryValues, { env, cwd }: Context): Promise<Directories> {
+export async function directoriesFrom(flags: DirectoryValues, { env, cwd, terminal }: Context): Promise<Directories> {
   if (flags.noConfig && flags.config !== undefined) throw contradiction("--no-config", "--config");
   const directories: VariableValues = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]]));
-  return resolveDirectories({
+  const resolved = await resolveDirectories({
     scope: scopeOf(flags),
     env,
     cwd,
     directories,
     config: flags.noConfig ? false : flags.config,
   });
+  for (const warning of resolved.warnings) terminal.warn(warning);
+  return resolved;
 }
 
 export function destdirFrom({ destdir }: Values<typeof SITE_FLAGS>, { env }: Context): string | undefined {
-  // `--destdir "$unset"` in a build script must not turn into an install on the live system.
-  if (destdir === "")
-    throw new RinstallError("usage", "--destdir is empty", { hint: "give it a directory, or leave it out" });
   return destdir ?? (env.DESTDIR || undefined);
 }
 
@@ -85,8 +87,8 @@ export function contradiction(one: string, other: string): RinstallError {
 }
 
 function scopeOf(flags: DirectoryValues): Scope {
-  const systemOnly = VARIABLE_NAMES.find((name) => VARIABLES[name].systemOnly && flags[name] !== undefined);
+  const systemOnly = systemOnlyAmong(flags);
   const reason = flags.system ? "--system" : flags.packaging ? "--packaging" : systemOnly && flagOf(systemOnly);
   if (flags.user && reason) throw contradiction("--user", reason);
-  return !flags.user && (reason || process.geteuid?.() === 0) ? "system" : "user";
+  return flags.user ? "user" : reason ? "system" : defaultScope();
 }

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { RinstallError } from "../errors.js";
+import { suggest } from "../input/suggest.js";
 import { childOf } from "../paths.js";
 import { type Config, readConfig } from "./config.js";
 import { expandSettings, type Setting, type UserBases } from "./expand.js";
@@ -7,6 +8,7 @@ import {
   defaultOf,
   type Environment,
   flagOf,
+  isVariable,
   PACKAGE_PLACEHOLDER,
   type Scope,
   VARIABLE_NAMES,
@@ -37,6 +39,11 @@ export interface Directories {
 
 export async function resolveDirectories(options: DirectoryOptions): Promise<Directories> {
   const { scope, env } = options;
+  const unknown = Object.keys(options.directories ?? {}).find((name) => !isVariable(name));
+  if (unknown !== undefined)
+    throw new RinstallError("usage", `unknown directory variable "${unknown}"`, {
+      hint: suggest(unknown, VARIABLE_NAMES),
+    });
   let bases = scope === "user" ? await userBases(env) : undefined;
   const config = loadConfig(options, bases);
   const settings = Object.fromEntries(
@@ -97,17 +104,24 @@ function loadConfig({ config, cwd }: DirectoryOptions, bases: UserBases | undefi
 }
 
 async function userBases(env: Environment): Promise<UserBases> {
-  const { absoluteOrNothing, homeOf, XDG_HOMES, xdgHomeOf } = await import("./xdg.js").catch((cause) => {
+  const { baseDirectoriesOf, lookupOf } = await import("./base.js").catch((cause) => {
     // xdg-basedir asks for the home directory as it loads.
     throw new RinstallError("invalid-directory", "cannot tell where the home directory is", {
       hint: "set HOME",
       cause,
     });
   });
-  const home = homeOf(env);
-  const homes = (Object.keys(XDG_HOMES) as (keyof typeof XDG_HOMES)[]).map((name) => [
-    name,
-    xdgHomeOf(name, env, home),
-  ]);
-  return { home, xdg: { ...Object.fromEntries(homes), XDG_RUNTIME_DIR: absoluteOrNothing(env.XDG_RUNTIME_DIR) } };
+  // Command-line tools keep to XDG on macOS too.
+  const { home, data, config, state, cache, bin, runtime } = baseDirectoriesOf(lookupOf({ env, platform: "linux" }));
+  return {
+    home,
+    xdg: {
+      XDG_DATA_HOME: data,
+      XDG_CONFIG_HOME: config,
+      XDG_STATE_HOME: state,
+      XDG_CACHE_HOME: cache,
+      XDG_BIN_HOME: bin,
+      XDG_RUNTIME_DIR: runtime,
+    },
+  };
 }

@@ -62,3 +62,12 @@ export function defaultOf(name: Variable, scope: Scope): string {
 export function flagOf(name: Variable): string {
   return `--${name.replaceAll("_", "-")}`;
 }
+
+/** The first system-only variable that has a value here. Setting one asks for system scope. */
+export function systemOnlyAmong(values: VariableValues): Variable | undefined {
+  return VARIABLE_NAMES.find((name) => VARIABLES[name].systemOnly && values[name] !== undefined);
+}
+
+export function defaultScope(): Scope {
+  return process.geteuid?.() === 0 ? "system" : "user";
+}

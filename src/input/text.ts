@@ -99,3 +99,12 @@ function readUpTo(path: string, most: number): Buffer {
     closeSync(fd);
   }
 }
+
+/** For JSON that a program wrote; nothing if it is not JSON after all. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

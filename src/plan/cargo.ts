@@ -1,13 +1,23 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
-import { readTextFile } from "../input/text.js";
+import { parseJson, readTextFile } from "../input/text.js";
 import { lineageOf } from "../paths.js";
 
 export interface CargoOptions {
   env: Environment;
   rustDebugTarget?: boolean;
   rustTargetTriple?: string;
+}
+
+/** The part of `cargo metadata --format-version 1` that we read. */
+export interface CargoMetadata {
+  target_directory: string;
+  packages: {
+    name: string;
+    manifest_path: string;
+    targets: { name: string; kind: string[]; "required-features"?: string[] }[];
+  }[];
 }
 
 export interface CargoOutput {
@@ -32,8 +42,17 @@ export function profilePathOf({ env, rustDebugTarget, rustTargetTriple }: CargoO
 }
 
 async function askCargo(project: string, env: Environment): Promise<CargoOutput> {
-  if (!lineageOf(project).some((directory) => existsSync(join(directory, "Cargo.toml"))))
-    return { directory: "target" };
+  const { metadata, failure } = await cargoMetadataOf(project, env);
+  if (metadata) return { directory: metadata.target_directory };
+  return { directory: "target", warning: failure && `cargo metadata failed, so "target" is assumed: ${failure}` };
+}
+
+/** Neither an answer nor a failure where there is no cargo or no Cargo.toml: installing what was built needs neither. */
+export async function cargoMetadataOf(
+  project: string,
+  env: Environment,
+): Promise<{ metadata?: CargoMetadata; failure?: string }> {
+  if (!lineageOf(project).some((directory) => existsSync(join(directory, "Cargo.toml")))) return {};
   const { spawnSync } = await import("node:child_process");
   const user = sudoUser(env);
   const home = user?.home ?? env.HOME;
@@ -53,19 +72,11 @@ async function askCargo(project: string, env: Environment): Promise<CargoOutput>
       RUSTUP_AUTO_INSTALL: "0",
     },
   });
-  const directory = result.status === 0 ? targetDirectoryIn(result.stdout) : undefined;
-  if (directory) return { directory };
-  if (result.error) return { directory: "target" }; // Installing what was built elsewhere needs no cargo.
-  const reason = result.stderr.trim().split("\n")[0] || "it gave no target directory";
-  return { directory: "target", warning: `cargo metadata failed, so "target" is assumed: ${reason}` };
-}
-
-function targetDirectoryIn(metadata: string): string | undefined {
-  try {
-    return JSON.parse(metadata).target_directory;
-  } catch {
-    return undefined;
-  }
+  if (result.error) return {};
+  const metadata = result.status === 0 ? (parseJson(result.stdout) as CargoMetadata | undefined) : undefined;
+  return metadata?.target_directory
+    ? { metadata }
+    : { failure: result.stderr.trim().split("\n")[0] || "it gave no target directory" };
 }
 
 /** A project can make cargo run programs of its choosing, so under sudo cargo does not run as root. */

@@ -21,6 +21,9 @@ export interface Directory {
 }
 
 export function destdirOf(typed: string, cwd: string): Destdir {
+  // `--destdir "$unset"` in a build script must not turn into an install on the live system.
+  if (typed === "")
+    throw new RinstallError("usage", "--destdir is empty", { hint: "give it a directory, or leave it out" });
   const { location, obstacle } = new Disk().directory(resolve(cwd, typed));
   if (obstacle) throw obstacle;
   return { typed: typed.replace(/\/+$/, ""), location };

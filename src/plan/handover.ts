@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { tolerating } from "../errors.js";
 import { childOf, lineageOf, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
-import { Ledger } from "../record/ledger.js";
+import { describeUnreadable, Ledger } from "../record/ledger.js";
 import type { Displaced, RecordEntry } from "../record/model.js";
 import { signatureOf } from "../record/stamp.js";
 import { provisionalDirectories, recordPathOf } from "../record/state.js";
@@ -45,7 +45,7 @@ export class Handover {
     for (const [pkg, error] of this.ledger.unreadable) {
       // The files of an unreadable record count as nobody's, so they are still not overwritten.
       if (packages.includes(pkg)) throw error;
-      this.draft.warnings.push(`the record of ${pkg} is passed over: ${error.message}; ${error.hint}`);
+      this.draft.warnings.push(describeUnreadable(pkg, error));
     }
     this.forgetDisplacedFiles();
   }

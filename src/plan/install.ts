@@ -59,7 +59,7 @@ export async function planInstall(
     for (const name of names) handover.needDirectory(name, site.stateDirectory);
   handover.finish();
 
-  draft.warnings.unshift(...spec.warnings, ...directories.warnings);
+  draft.warnings.unshift(...spec.warnings);
   draft.notes.push(...selection.notes(directories.values.datarootdir));
   return draft.finish(names);
 }

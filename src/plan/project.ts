@@ -16,14 +16,8 @@ export interface ProjectOptions extends CargoOptions {
 }
 
 export async function openProject(options: ProjectOptions): Promise<Project> {
-  const typed = options.packageDir ?? ".";
-  const root = tolerating(ABSENT, () => realpathSync.native(resolve(options.cwd, typed)));
-  if (!root) {
-    throw new RinstallError("not-found", `the project directory ${typed} does not exist`, {
-      hint: "check --package-dir",
-    });
-  }
-  const { specFile, specPath } = readSpecFile(root, typed);
+  const root = projectRootOf(options.cwd, options.packageDir);
+  const { specFile, specPath } = readSpecFile(root, options.packageDir ?? ".");
   const spec = parseSpec(specFile);
   const isRelease = existsSync(join(root, RELEASE_MARKER));
   const usesCargo = spec.packages.some(({ rust }) => rust) && !isRelease;
@@ -37,6 +31,12 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   };
 }
 
+export function projectRootOf(cwd: string, typed: string = "."): string {
+  const root = tolerating(ABSENT, () => realpathSync.native(`${resolve(cwd, typed)}/`));
+  if (root) return root;
+  throw new RinstallError("not-found", `there is no project directory ${typed}`, { hint: "check --package-dir" });
+}
+
 function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "specPath"> {
   for (const path of SPEC_PATHS) {
     const file = readTextFile(join(root, path), join(typed, path));
@@ -45,6 +45,6 @@ function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "
   throw new RinstallError("not-found", `there is no install.yml in ${root}, nor in its .package directory`, {
     hint: existsSync(join(root, "install.yaml"))
       ? "rename install.yaml to install.yml"
-      : "run this in the project, or name the project with --package-dir",
+      : 'run this in the project, name it with --package-dir, or start one with "rinstall init"',
   });
 }

@@ -24,7 +24,7 @@ export function siteOf(
   { cwd, destdir, record }: SiteOptions,
 ): Site {
   return {
-    destdir: destdir ? destdirOf(destdir, cwd) : undefined,
+    destdir: destdir === undefined ? undefined : destdirOf(destdir, cwd),
     stateDirectory: destdir && record === false ? undefined : stateDirectoryOf(directories, packages),
     privateDirectories: directories.privateDirectories,
   };

@@ -65,7 +65,7 @@ function locateRecord(word: string, path: string, { cwd, destdir: typed }: SiteO
       hint: "give a package's name, or the path of its .pkg file",
     });
   }
-  const destdir = typed ? destdirOf(typed, cwd) : undefined;
+  const destdir = typed === undefined ? undefined : destdirOf(typed, cwd);
   const root = destdir?.location ?? "/";
   const directory = realpathSync.native(parentOf(path));
   if (!isWithin(root, directory)) {

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import validate from "#validators/record";
 import { RinstallError } from "../errors.js";
-import type { TextFile } from "../input/text.js";
+import { parseJson, type TextFile } from "../input/text.js";
 import { toData } from "../input/tree.js";
 import { violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
@@ -85,14 +85,6 @@ function assertKnownFormat(file: TextFile, data: unknown): void {
       hint: "upgrade rinstall",
     },
   );
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function tidy(path: string): string {

@@ -143,6 +143,10 @@ export class Ledger {
   }
 }
 
+export function describeUnreadable(pkg: string, { message, hint }: RinstallError): string {
+  return `the record of ${pkg} is passed over: ${message}${hint ? `; ${hint}` : ""}`;
+}
+
 /** Stamps are only a cache, so they alone are no reason to write a record. */
 function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
   const rest = ({ path, format, directories, displaced }: PackageRecord): string =>

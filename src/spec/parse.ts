@@ -13,7 +13,7 @@ import { LATEST_VERSION, versionOf } from "./version.js";
 
 const VALIDATORS: Record<Version, Validator> = { "0.1.0": validateV1, "0.2.0": validateV2, "0.3.0": validateV3 };
 export const BOOLEAN_KEYS = ["tmpl", "use-pkg-name", "pixmaps", "optional"];
-const WILDCARD = /\*|\{[^{}]*,/;
+const WILDCARD = /(?<!\\)(\*|\{[^{}]*,)/;
 
 export function parseSpec(file: TextFile): Spec {
   const root = parseYaml(file);
@@ -78,10 +78,12 @@ function entryOf(file: TextFile, version: Version, kind: Kind, node: Node): Entr
   const link = textOf(node, "link");
   const src = node.kind === "scalar" ? node.text : (link ?? (textOf(node, "src") as string));
   const mode = textOf(node, "mode");
+  const hasGlobs = link === undefined && isAtLeast(version, "0.3.0");
+  const isGlob = hasGlobs && WILDCARD.test(src);
   return {
     kind: isPixmap ? PIXMAPS : kind,
-    src,
-    form: link !== undefined ? "link" : isAtLeast(version, "0.3.0") && WILDCARD.test(src) ? "glob" : "path",
+    src: hasGlobs && !isGlob ? src.replace(/\\([*{])/g, "$1") : src,
+    form: isGlob ? "glob" : link === undefined ? "path" : "link",
     exclude: itemsOf(nodeAt(node, "exclude")).map((glob) => (glob as ScalarNode).text),
     mode: mode === undefined ? undefined : Number.parseInt(mode.replace("o", ""), 8),
     optional: booleanOf(node, "optional") ?? false,

@@ -5,7 +5,15 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["install", () => import("./install.js")],
   ["uninstall", () => import("./uninstall.js")],
   ["recover", () => import("./recover.js")],
+  ["list", () => import("./list.js")],
+  ["files", () => import("./files.js")],
+  ["owner", () => import("./owner.js")],
+  ["verify", () => import("./verify.js")],
+  ["init", () => import("./init.js")],
+  ["check", () => import("./check.js")],
   ["tarball", () => import("./tarball.js")],
+  ["dirs", () => import("./dirs.js")],
+  ["xdg", () => import("./xdg.js")],
 ]);
 
 export function loadAllCommands(): Promise<Command[]> {

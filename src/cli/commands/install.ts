@@ -15,6 +15,7 @@ import {
   PROJECT_FLAGS,
   SITE_FLAGS,
 } from "../shared-flags.js";
+import { summarise } from "../summary.js";
 
 export default defineCommand({
   name: "install",
@@ -25,6 +26,7 @@ export default defineCommand({
     ["See what would happen", "install"],
     ["Install for the whole machine", "install --system -y"],
     ["Replace the installed version", "install --update -y"],
+    ["Install a release, for a script to read the result", "install --update --tarball hello-1.0.tar.gz -y --json"],
     [
       "Stage files for a distribution's package",
       'install --packaging --destdir "$pkgdir" --prefix /usr --sysconfdir /etc -y',
@@ -92,6 +94,7 @@ export default defineCommand({
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );
     }
-    await carryOut(groundOf(site), () => planInstall(project, directories, site, options), flags, context);
+    const plan = await carryOut(groundOf(site), () => planInstall(project, directories, site, options), flags, context);
+    if (flags.yes) summarise(plan, directories, context);
   },
 });

@@ -27,11 +27,14 @@ export default defineCommand({
       ? await interruptibly(terminal, flags, (options) => recover(ground, options))
       : pendingRecovery(ground);
     const where = printable(ground.state?.directory ?? "");
-    terminal.report([
-      recovery
-        ? `${VERBS[recovery][Number(flags.yes === true)]} the interrupted command in ${where}`
-        : `Nothing to recover in ${where}`,
-    ]);
+    terminal.report(
+      () => [
+        recovery
+          ? `${VERBS[recovery][flags.yes ? 1 : 0]} the interrupted command in ${where}`
+          : `Nothing to recover in ${where}`,
+      ],
+      () => ({ changed: Boolean(flags.yes && recovery), dryRun: !flags.yes, recovery, warnings: terminal.warnings }),
+    );
     if (recovery && !flags.yes) terminal.tell(DRY_RUN_NOTICE);
   },
 });

@@ -52,7 +52,10 @@ export default defineCommand({
       writeOutput(path, packArchive(items, top, mtime), { mode, signal }),
     );
     for (const warning of project.spec.warnings) terminal.warn(warning);
-    terminal.report([`Wrote ${printable(name)}`]);
+    terminal.report(
+      () => [`Wrote ${printable(name)}`],
+      () => ({ path, members: items.map((item) => top + item.path), warnings: terminal.warnings }),
+    );
   },
 });
 

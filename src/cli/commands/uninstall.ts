@@ -3,6 +3,7 @@ import { locateInstalled, planUninstall } from "../../plan/uninstall.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
+import { summarise } from "../summary.js";
 
 export default defineCommand({
   name: "uninstall",
@@ -26,6 +27,7 @@ export default defineCommand({
       cwd: context.cwd,
       destdir: destdirFrom(flags, context),
     });
-    await carryOut(groundOf(installed.site), () => planUninstall(installed, flags), flags, context);
+    const plan = await carryOut(groundOf(installed.site), () => planUninstall(installed, flags), flags, context);
+    if (flags.yes) summarise(plan, directories, context);
   },
 });

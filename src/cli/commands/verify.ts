@@ -1,0 +1,33 @@
+import { type Finding, verify } from "../../inspect/verify.js";
+import { defineCommand } from "../command.js";
+import { installationFrom } from "../recorded.js";
+import { SITE_FLAGS } from "../shared-flags.js";
+import { counted, printable } from "../terminal.js";
+
+export default defineCommand({
+  name: "verify",
+  summary: "Find installed files that are missing or changed",
+  details:
+    "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure.",
+  operands: { usage: "[PKG...]" },
+  examples: [["Check everything on the system", "verify --system"]],
+  flags: SITE_FLAGS,
+
+  async run(flags, operands, context) {
+    const { terminal } = context;
+    const { installation, packages: named } = await installationFrom(flags, operands, context);
+    const packages = named.length > 0 ? named : [...installation.packages, ...installation.unreadable];
+    const findings = await verify(installation.disk, installation.recordsOf(packages));
+    const ok = !findings.some(({ failure }) => failure);
+    const lineOf = ({ problem, path, config, failure, mode, expectedMode }: Finding): string => {
+      const remarks = [config && "configuration", mode && `${expectedMode} is now ${mode}`].filter(Boolean).join(", ");
+      return `${terminal.paintOut(failure ? "red" : "yellow", problem)} ${printable(path)}${remarks && ` (${remarks})`}`;
+    };
+    terminal.answer(
+      () => findings.map(lineOf),
+      () => ({ ok, packages, findings, warnings: terminal.warnings }),
+    );
+    if (ok && terminal.isWatched) terminal.note(`${counted(packages.length, "package")} verified`);
+    return ok ? 0 : 1;
+  },
+});

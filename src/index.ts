@@ -1,0 +1,155 @@
+// The library `rinstall`. What it exports is a promise, so its types are its own and hide the engine's.
+import { statSync } from "node:fs";
+import { transact } from "./apply/apply.js";
+import { type Directories, resolveDirectories } from "./dirs/resolve.js";
+import { defaultScope, type Environment, type Scope, systemOnlyAmong, type VariableValues } from "./dirs/variables.js";
+import { RinstallError, toRinstallError } from "./errors.js";
+import { planInstall as planInstallOf } from "./plan/install.js";
+import { openProject } from "./plan/project.js";
+import { selectPackages } from "./plan/selection.js";
+import { siteOf } from "./plan/site.js";
+import type { Project as EngineProject } from "./plan/sources.js";
+import { changesDisk, type Plan as EnginePlan } from "./plan/types.js";
+import { locateInstalled, planUninstall as planUninstallOf } from "./plan/uninstall.js";
+import { type OperationView, viewOf } from "./plan/view.js";
+
+export { type ErrorCode, type Place, RinstallError } from "./errors.js";
+export type Operation = OperationView;
+
+export interface LoadOptions {
+  /** By default `process.env`. */
+  env?: Environment;
+  rustDebugTarget?: boolean;
+  rustTargetTriple?: string;
+}
+
+export interface Project {
+  readonly packages: readonly string[];
+}
+
+export interface SiteOptions {
+  /** By default "system" for root or when a system-only directory is given, else "user". */
+  scope?: Scope;
+  /** Directory variables, as the flags give them. */
+  directories?: VariableValues;
+  /** The rinstall.yml to read in place of the scope's own, or false for none. */
+  config?: string | false;
+  /** By default `env.DESTDIR`. */
+  destdir?: string;
+  /** By default `process.env`. */
+  env?: Environment;
+}
+
+export interface InstallOptions extends SiteOptions {
+  packages?: string[];
+  completions?: string[];
+  exclude?: string[];
+  userExtras?: boolean;
+  update?: boolean;
+  force?: boolean;
+  updateConfig?: boolean;
+  /** False to write no record. With a destdir and system scope, that is --packaging. */
+  record?: boolean;
+}
+
+export interface UninstallOptions extends SiteOptions {
+  /** Delete edited files too. */
+  force?: boolean;
+}
+
+export interface Plan {
+  readonly operations: readonly Readonly<Operation>[];
+  readonly warnings: readonly string[];
+}
+
+export interface ApplyOptions {
+  /** Whether to flush to disk. By default yes, except under a destdir. */
+  sync?: boolean;
+  /** Aborting rolls back, unless the commit point has passed. */
+  signal?: AbortSignal;
+}
+
+export interface Result {
+  changed: boolean;
+  warnings: string[];
+}
+
+const projects = new WeakMap<Project, EngineProject>();
+const planners = new WeakMap<Plan, { plan: EnginePlan; again: () => Promise<EnginePlan> }>();
+
+/** Reads and validates a project, from its directory or from a release archive. */
+export function loadProject(path: string, options: LoadOptions = {}): Promise<Project> {
+  return guarded(async () => {
+    const full = { ...options, env: options.env ?? process.env, cwd: process.cwd(), packageDir: path };
+    const isArchive = statSync(path, { throwIfNoEntry: false })?.isFile();
+    const opened = await (isArchive ? (await import("./archive/open.js")).openArchive(path, full) : openProject(full));
+    const project: Project = { packages: opened.spec.packages.map(({ name }) => name) };
+    projects.set(project, opened);
+    return project;
+  });
+}
+
+/** Decides everything that an install would do, and writes nothing. */
+export function planInstall(project: Project, options: InstallOptions = {}): Promise<Plan> {
+  return publish(options, (directories, place) => {
+    const opened = projects.get(project) ?? refuseForeign("project", "loadProject");
+    const names = selectPackages(opened.spec, options.packages).map(({ name }) => name);
+    const site = siteOf(directories, names, { ...place, record: options.record });
+    return () => planInstallOf(opened, directories, site, options);
+  });
+}
+
+/** The same for removal. A package is a name, or the path of its record. */
+export function planUninstall(packages: readonly string[], options: UninstallOptions = {}): Promise<Plan> {
+  return publish(options, (directories, place) => {
+    const installed = locateInstalled(packages, directories, place);
+    return () => planUninstallOf(installed, options);
+  });
+}
+
+/** Applies a plan, whole or not at all. It is checked again under the lock, and refused if it no longer holds. */
+export function applyPlan(plan: Plan, { sync, signal }: ApplyOptions = {}): Promise<Result> {
+  return guarded(async () => {
+    const planner = planners.get(plan) ?? refuseForeign("plan", "planInstall or planUninstall");
+    const warnings: string[] = [];
+    const recheck = async (): Promise<EnginePlan> => {
+      const current = await planner.again();
+      if (JSON.stringify(viewOf(current)) === JSON.stringify(viewOf(planner.plan))) return current;
+      throw new RinstallError("changed-meanwhile", "files changed after the plan was made", {
+        hint: "make a new plan",
+      });
+    };
+    const applied = await transact(planner.plan, recheck, {
+      sync,
+      signal,
+      onWarning: (message) => warnings.push(message),
+    });
+    return { changed: changesDisk(applied), warnings };
+  });
+}
+
+type PlannerOf = (directories: Directories, place: { cwd: string; destdir?: string }) => () => Promise<EnginePlan>;
+
+function publish(options: SiteOptions, plannerOf: PlannerOf): Promise<Plan> {
+  return guarded(async () => {
+    const { env = process.env, directories: given = {}, config } = options;
+    const cwd = process.cwd();
+    const scope = options.scope ?? (systemOnlyAmong(given) ? "system" : defaultScope());
+    const directories = await resolveDirectories({ scope, env, cwd, directories: given, config });
+    const again = plannerOf(directories, { cwd, destdir: options.destdir ?? (env.DESTDIR || undefined) });
+    const plan = await again();
+    const published: Plan = { operations: viewOf(plan), warnings: [...directories.warnings, ...plan.warnings] };
+    planners.set(published, { plan, again });
+    return published;
+  });
+}
+
+function refuseForeign(what: string, maker: string): never {
+  throw new RinstallError("usage", `this ${what} did not come from ${maker}`, {
+    hint: "pass the very object that it returned",
+  });
+}
+
+function guarded<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error) => Promise.reject(toRinstallError(error)));
+}

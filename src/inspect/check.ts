@@ -1,0 +1,38 @@
+import { resolveDirectories } from "../dirs/resolve.js";
+import type { Scope } from "../dirs/variables.js";
+import { RinstallError, throwIfAny } from "../errors.js";
+import { planInstall } from "../plan/install.js";
+import { selectPackages } from "../plan/selection.js";
+import { siteOf } from "../plan/site.js";
+import type { Project } from "../plan/sources.js";
+
+/** Nothing can exist below /dev/null, so a plan made there meets an empty machine. */
+const EMPTY_MACHINE = { typed: "", location: "/dev/null/root" };
+const TYPICAL_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };
+
+/** Plans both scopes with default directories, whatever this machine has installed or configured. Counts the files. */
+export async function checkProject(project: Project, packages: string[] | undefined): Promise<Record<Scope, number>> {
+  const names = selectPackages(project.spec, packages).map(({ name }) => name);
+  const counts = { system: 0, user: 0 };
+  const problems = new Map<string, RinstallError>();
+  for (const scope of ["system", "user"] as const) {
+    const directories = await resolveDirectories({ scope, env: TYPICAL_USER, cwd: "/", config: false });
+    const site = { ...siteOf(directories, names, { cwd: "/" }), destdir: EMPTY_MACHINE };
+    try {
+      const { operations } = await planInstall(project, directories, site, { packages, userExtras: true });
+      counts[scope] = operations.filter(({ action }) => action === "install").length;
+    } catch (error) {
+      if (!(error instanceof RinstallError)) throw error;
+      // The same fault shows in both scopes, with other paths in its message.
+      const known = new Set([...problems.values()].map(identityOf));
+      for (const problem of error.problems ?? [error])
+        if (!known.has(identityOf(problem))) problems.set(problem.message + identityOf(problem), problem);
+    }
+  }
+  throwIfAny([...problems.values()]);
+  return counts;
+}
+
+function identityOf({ code, place }: RinstallError): string {
+  return `${code} ${place?.line}:${place?.column}`;
+}

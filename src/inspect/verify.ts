@@ -1,0 +1,50 @@
+import { Version } from "../plan/compare.js";
+import type { Disk } from "../plan/disk.js";
+import { createHasher, type Hasher } from "../record/checksum.js";
+import { formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+
+export interface Finding {
+  package: string;
+  path: string;
+  problem: "missing" | "edited" | "mode-changed" | "unreadable";
+  config: boolean;
+  /** Configuration is there to be changed, so only its absence is a failure. */
+  failure: boolean;
+  mode?: string;
+  expectedMode?: string;
+}
+
+/** Compares the disk with the records. It reads every file: a stamp would not show a decaying disk. */
+export async function verify(disk: Disk, records: readonly [string, PackageRecord][]): Promise<Finding[]> {
+  const hasher = await createHasher();
+  return records.flatMap(([pkg, { entries }]) =>
+    entries.flatMap((entry) => {
+      const found = entry.offered ? undefined : examine(disk, entry, hasher);
+      if (!found) return [];
+      const config = !entry.replace;
+      return {
+        package: pkg,
+        path: disk.show(entry.path),
+        ...found,
+        config,
+        failure: !config || found.problem === "missing",
+      };
+    }),
+  );
+}
+
+function examine(
+  disk: Disk,
+  entry: RecordEntry,
+  hasher: Hasher,
+): Pick<Finding, "problem" | "mode" | "expectedMode"> | undefined {
+  const stats = disk.stat(entry.path);
+  if (!stats) return { problem: "missing" };
+  const local = Version.onDisk(disk.locationOf(entry.path), stats, hasher);
+  if (!local.equals(Version.recorded(entry)))
+    return { problem: stats.isFile() && local.identity === undefined ? "unreadable" : "edited" };
+  const mode = formatMode(stats.mode);
+  return isLink(entry) || (entry.mode ?? mode) === mode
+    ? undefined
+    : { problem: "mode-changed", mode, expectedMode: entry.mode };
+}

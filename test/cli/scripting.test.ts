@@ -1,0 +1,71 @@
+import { expect, test } from "vitest";
+import { version } from "../../package.json";
+import { loadAllCommands } from "../../src/cli/commands/index.js";
+import { COMMAND, REPO, Sandbox, spec } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
+
+test("--json gives the operations, and says whether anything changed", () => {
+  const box = new Sandbox({ a: "a", "install.yml": spec("exe: [a]") });
+  const json = (...words) => JSON.parse(box.ok([...words, ...box.system, "--json"]).stdout);
+  const dry = json("install");
+  expect(dry).toMatchObject({ changed: false, dryRun: true, packages: ["foo"] });
+  expect(dry.operations).toEqual([
+    { action: "mkdir", package: "foo", path: `${box.prefix}/bin` },
+    { action: "install", package: "foo", path: `${box.prefix}/bin/a`, source: "a" },
+    { action: "record", package: "foo", path: `${box.prefix}/var/rinstall/foo.pkg`, source: "pkginfo" },
+  ]);
+  expect(json("install", "-yq")).toEqual({ ...dry, changed: true, dryRun: false });
+  expect(json("install", "-yU")).toMatchObject({ changed: false, operations: [] });
+  expect(json("recover", "-y")).toMatchObject({ changed: false, recovery: null });
+  expect(json("uninstall", "foo", "-y").changed).toBe(true);
+});
+
+test("a failure is one JSON document too", () => {
+  const box = new Sandbox({ "install.yml": spec("exee: [a]") });
+  const { status, stdout } = box.run(["install", ...box.system, "--json"]);
+  expect([status, JSON.parse(stdout)]).toMatchObject([
+    1,
+    {
+      changed: false,
+      error: {
+        code: "invalid-input",
+        message: 'unknown key "exee"',
+        place: { file: "install.yml", line: 3, column: 9 },
+      },
+    },
+  ]);
+});
+
+test("every command has help with examples, and reports wrong usage as JSON", async () => {
+  const box = new Sandbox();
+  expect(box.ok(["--version"]).stdout).toBe(`rinstall ${version}\n`);
+  for (const { name } of await loadAllCommands()) {
+    expect(box.ok([name, "--help"]).stdout).toMatch(new RegExp(`Examples:\n.*\n {2}.*rinstall ${name}`));
+    const { status, stdout } = box.run([name, "--json", "--jsn"]);
+    expect([status, JSON.parse(stdout).error]).toMatchObject([2, { code: "usage", hint: 'did you mean "--json"?' }]);
+  }
+});
+
+test.skipIf(lacks("ansible-playbook"))("the playbook reports a change, and then none", () => {
+  const box = new Sandbox().write({ "tools/rinstall": { link: COMMAND } });
+  box.ok(["tarball", "-P", `${REPO}/fixtures/greet`, "--tarball-name", "greet"]);
+  const variables = JSON.stringify({
+    archive: box.path("project/greet.tar.gz"),
+    prefix: box.prefix,
+    ansible_python_interpreter: "/usr/bin/python3",
+  });
+  const env = {
+    PATH: `${box.path("tools")}:${process.env.PATH}`,
+    LC_ALL: "C.UTF-8",
+    TMPDIR: box.home,
+    ANSIBLE_REMOTE_TMP: box.path("remote"),
+  };
+  const play = () =>
+    box.exec(
+      ["ansible-playbook", "-i", "localhost,", "-c", "local", "-e", variables, `${REPO}/fixtures/ansible/playbook.yml`],
+      { env },
+    ).stdout;
+  expect(play()).toMatch(/changed=1 .*failed=0/);
+  expect(play()).toMatch(/changed=0 .*failed=0/);
+  expect(box.files()["bin/hi"]).toBe("-> greet");
+});
