@@ -1,10 +1,14 @@
+import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
-import { Script } from "node:vm";
-import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
-import { cachePathOf, wrapChunk } from "../src/cli/code-cache.js";
 
-const ENTRIES: Record<string, string> = { main: "src/cli/main.ts", index: "src/index.ts", dirs: "src/dirs/index.ts" };
+import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
+
+const ENTRIES: Record<string, string> = {
+  main: "src/cli/main.ts",
+  index: "src/index.ts",
+  dirs: "src/dirs/index.ts",
+  "copy-worker": "src/apply/copy-worker.ts",
+};
 
 const COMMON: BuildOptions = {
   bundle: true,
@@ -30,7 +34,7 @@ const leanClipanion: Plugin = {
   },
 };
 
-/** Writes dist/: chunks that load on demand, a code cache for each, and the launcher. */
+/** Writes dist/: chunks that load on demand, their packs, and the launcher. */
 export async function bundle(): Promise<Metafile> {
   // esbuild splits only ES modules, but CommonJS starts faster and can be cached, so each chunk is converted.
   const { outputFiles, metafile } = await build({
@@ -52,10 +56,9 @@ export async function bundle(): Promise<Metafile> {
       platform: "node",
       target: "node20",
       supported: { "dynamic-import": false },
-      minifyWhitespace: true,
+      minify: true,
     });
     writeFileSync(path, code);
-    writeFileSync(cachePathOf(path), codeCacheOf(code, path));
   }
   await build({
     ...COMMON,
@@ -66,13 +69,11 @@ export async function bundle(): Promise<Metafile> {
   });
   chmodSync("dist/rinstall.js", 0o755);
   writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+  await build({ ...COMMON, entryPoints: ["scripts/train-cache.ts"], outfile: "build/train-cache.mjs", format: "esm" });
+  // An empty environment, so that no DESTDIR or BINDIR of the builder's leads it out of its scratch directory.
+  execFileSync(process.execPath, ["build/train-cache.mjs"], {
+    env: { TMPDIR: process.env.TMPDIR },
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   return metafile;
-}
-
-function codeCacheOf(code: string, filename: string): Buffer {
-  // V8 compiles a function only when it is first called, and the cache holds only what is compiled.
-  setFlagsFromString("--no-lazy");
-  const script = new Script(wrapChunk(code), { filename });
-  setFlagsFromString("--lazy");
-  return script.createCachedData();
 }

@@ -34,9 +34,19 @@ export function removeIfEmpty(location: string): boolean {
 
 /** Deletes one of a transaction's own temporary files or trees. */
 export function discard(location: string): void {
-  const stats = statIfAny(location);
-  if (stats?.isDirectory()) rmSync(location, { recursive: true });
-  else if (stats) unlinkSync(location);
+  if (statIfAny(location)) discardExisting(location);
+}
+
+/** The same where it most likely exists and is no directory. False if there was nothing. */
+export function discardExisting(location: string): boolean {
+  try {
+    unlinkSync(location);
+  } catch (error) {
+    if (hasCode(error, ...ABSENT)) return false;
+    if (!statIfAny(location)?.isDirectory()) throw error;
+    rmSync(location, { recursive: true });
+  }
+  return true;
 }
 
 export function writeFully(fd: number, bytes: Uint8Array, length: number = bytes.length): void {

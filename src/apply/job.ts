@@ -12,18 +12,12 @@ export interface Job {
   written?: Written;
 }
 
-/** Runs a job's copy to its end, with pauses. `advance` takes the bytes just copied and gives the fraction done. */
-export async function runCopy(
-  job: Job,
-  pieces: Generator<number, Written>,
-  pace: Pace,
-  advance: (bytes: number) => number,
-): Promise<void> {
+/** Runs a job's copy to its end, with pauses.  */
+export async function runCopy(job: Job, pieces: Generator<number, Written>, pace: Pace): Promise<void> {
   try {
     let piece = pieces.next();
     for (; !piece.done; piece = pieces.next()) {
-      const fraction = advance(piece.value);
-      if (pace.isDue) await pace.pause("staging", fraction);
+      if (pace.isDue) await pace.pause("staging", 1);
     }
     job.written = piece.value;
   } catch (error) {

@@ -2,7 +2,7 @@
 import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
-import { discard, removeIfEmpty, statIfAny } from "./files.js";
+import { discard, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
 import { type Inventory, type Journal, namesOf, type Unit } from "./journal.js";
 
 /** Before the commit: puts the old state back. A file that someone changed in the meantime stays, with a warning. */
@@ -27,8 +27,7 @@ export function undo(journal: Journal): string[] {
 export function finish(journal: Journal): void {
   journal.units.forEach(({ action }, index) => {
     const { linked, moved } = namesOf(journal, index);
-    if (action === "replace") discard(linked);
-    if (action !== "create") discard(moved);
+    if (action === "remove" || (action === "replace" && !discardExisting(linked))) discardExisting(moved);
   });
   for (const directory of journal.emptied.toSorted((a, b) => b.length - a.length)) removeIfEmpty(directory);
 }

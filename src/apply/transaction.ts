@@ -4,6 +4,7 @@ import type { Plan } from "../plan/types.js";
 import { twice } from "./files.js";
 import type { Flush } from "./flush.js";
 import type { Foundation } from "./foundation.js";
+import { Helpers } from "./helpers.js";
 import type { Journal, JournalFile } from "./journal.js";
 import { newTransactionId, sweepLeftovers } from "./leftovers.js";
 import type { Lock } from "./lock.js";
@@ -23,8 +24,18 @@ export interface Session {
   file?: JournalFile;
 }
 
-/** Applies a plan whole or not at all. The order of the flushes is what makes that hold across a power cut. */
+/** Applies a plan whole or not at all.  */
 export async function execute(plan: Plan, session: Session): Promise<void> {
+  const helpers = await Helpers.startFor(plan.operations);
+  try {
+    await runPhases(plan, session, helpers);
+  } finally {
+    helpers.dismiss();
+  }
+}
+
+/** The order of the flushes is what makes the transaction hold across a power cut. */
+async function runPhases(plan: Plan, session: Session, helpers: Helpers): Promise<void> {
   const { foundation, flush, pace, lock, file } = session;
   const work = workOf(plan.operations);
   const journal: Journal = {
@@ -38,7 +49,7 @@ export async function execute(plan: Plan, session: Session): Promise<void> {
     file?.begin(journal);
     if (file) await flush(journalFiles, [file.directory, ...foundation.parents()]);
 
-    const staged = await stage(work, journal, pace, plan.destdir === undefined);
+    const staged = await stage(work, journal, pace, helpers, plan.destdir === undefined);
     const linked = linkBackups(work, journal);
     journal.inventories = staged.inventories;
     file?.addInventories(journal);

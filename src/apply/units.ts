@@ -1,4 +1,4 @@
-import { lineageOf, parentOf } from "../paths.js";
+import { isChildOf, lineageOf, parentOf } from "../paths.js";
 import {
   EMPTIED_DIRECTORY,
   isWrite,
@@ -34,6 +34,7 @@ export function workOf(operations: readonly Operation[]): Work[] {
 
   const work = new Set<Work>();
   const replacedDirectories = new Set<string>();
+  let parent = "/";
   for (const operation of operations) {
     const { location } = operation;
     if (operation.action === "mkdir") {
@@ -41,7 +42,8 @@ export function workOf(operations: readonly Operation[]): Work[] {
     } else if (operation.action === "remove") {
       work.add({ unit: { action: "remove", location }, root: operation, members: [] });
     } else if (isWrite(operation)) {
-      const tree = trees.get(parentOf(location));
+      if (!isChildOf(parent, location)) parent = parentOf(location);
+      const tree = trees.get(parent);
       if (tree) tree.members.push(operation);
       else
         work.add({

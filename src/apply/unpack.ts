@@ -65,6 +65,6 @@ export async function stageMembers(jobs: readonly Job[], pace: Pace): Promise<vo
       });
     }
     // A member that goes to several places is streamed once, and copied.
-    if (job !== first) await runCopy(job, copyInPieces(first.staged, job.staged, job.operation, hasher), pace, () => 1);
+    if (job !== first) await runCopy(job, copyInPieces(first.staged, job.staged, job.operation, hasher), pace);
   }
 }

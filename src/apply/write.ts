@@ -1,6 +1,7 @@
 // Creating one staged file. Nothing here ever opens an existing name for writing.
 import {
   closeSync,
+  constants,
   fchmodSync,
   fchownSync,
   fstatSync,
@@ -85,7 +86,26 @@ export function writeLink(location: string, target: string): Written {
   return writtenAt(location);
 }
 
-const buffer = Buffer.allocUnsafeSlow(512 * 1024);
+const buffer = Buffer.allocUnsafeSlow(256 * 1024);
+
+/** Copies a file that fits the buffer, in the fewest calls. Nothing if it does not, or its size changed. */
+export function copySmall(
+  source: string,
+  location: string,
+  attributes: Attributes & { size: number },
+  hasher?: Hasher,
+): Written | undefined {
+  if (attributes.size >= buffer.length) return undefined;
+  const input = openSync(source, constants.O_RDONLY);
+  let length: number;
+  try {
+    length = readSync(input, buffer, 0, buffer.length, null);
+  } finally {
+    closeSync(input);
+  }
+  // A short read of the planned size is the end of the file.
+  return length === attributes.size ? writeBytes(location, buffer.subarray(0, length), attributes, hasher) : undefined;
+}
 
 /** Copies a file, yielding the size of each full piece so that the caller can pause in a long one. */
 export function* copyInPieces(

@@ -33,7 +33,7 @@ export async function openArchive(name: string, options: ProjectOptions): Promis
   assertSize(specName, specSource.size);
   const [bytes] = await tree.read([specSource.path]);
   const specFile = decodeText(bytes as Buffer, specName);
-  return { spec: parseSpec(specFile), specFile, specPath: specSource.path, sources: tree };
+  return { spec: await parseSpec(specFile), specFile, specPath: specSource.path, sources: tree };
 }
 
 async function indexInto(tree: ArchiveTree, archive: string, name: string): Promise<void> {

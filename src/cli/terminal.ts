@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync, statSync, writeSync } from "node:fs";
 import type { Environment } from "../dirs/variables.js";
 import { hasCode, systemError } from "../errors.js";
 
@@ -105,9 +105,14 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** node:tty is slow to load, and a pipe or file is known without it. */
+/** node:tty is slow to load, and a pipe, a file or /dev/null is known without it. */
 async function isTerminal(fd: number): Promise<boolean> {
-  return fstatSync(fd).isCharacterDevice() && (await import("node:tty")).isatty(fd);
+  const stats = fstatSync(fd);
+  return (
+    stats.isCharacterDevice() &&
+    stats.rdev !== statSync("/dev/null", { throwIfNoEntry: false })?.rdev &&
+    (await import("node:tty")).isatty(fd)
+  );
 }
 
 function write(fd: number, text: string): void {

@@ -31,7 +31,7 @@ export function decodeText(bytes: Buffer, name: string, limit: number = MAX_INPU
   const encoding = encodingOf(bytes, name);
   const decoded = encoding === "utf-8" ? bytes.toString() : new TextDecoder(encoding).decode(bytes);
   // Old Windows tools end a file with Ctrl-Z, and joining files can leave several byte-order marks.
-  const text = decoded.replace(/^\uFEFF+/, "").replace(/\r+\n|\r/g, "\n");
+  const text = (decoded.includes("\r") ? decoded.replace(/\r{1,2}\n|\r/g, "\n") : decoded).replace(/^\uFEFF+/, "");
   return {
     name,
     text: text.endsWith("\x1a") ? text.slice(0, -1) : text,

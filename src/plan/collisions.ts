@@ -51,7 +51,11 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
 
   for (const claim of claims) {
     if (claim.content) addFile(claim as FileClaim);
-    for (let path = claim.content ? parentOf(claim.path) : claim.path; !visited.has(path); path = parentOf(path)) {
+    for (
+      let path = claim.content ? disk.parentOf(claim.path).path : claim.path;
+      !visited.has(path);
+      path = parentOf(path)
+    ) {
       visited.add(path);
       layout.directories.set(disk.directory(path).ownLocation, claim);
     }

@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { posix } from "node:path";
 import { hasCode, systemError } from "../errors.js";
-import { childOf, isWithin, withoutTrailingSlash } from "../paths.js";
+import { childOf, isWithin } from "../paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
@@ -47,7 +47,7 @@ export class DiskSources implements SourceTree {
       return [unreadable(directory, error)];
     }
     return names.map((name) => {
-      const path = childOf(withoutTrailingSlash(directory), name);
+      const path = childOf(directory, name);
       try {
         return this.sourceAt(path, lstatSync(path));
       } catch (error) {

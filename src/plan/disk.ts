@@ -1,10 +1,12 @@
 import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { RinstallError, tolerating } from "../errors.js";
-import { childOf, isWithin, nameOf, parentOf } from "../paths.js";
+import { childOf, isChildOf, isWithin, nameOf, parentOf } from "../paths.js";
 
 /** What cannot be looked at counts as missing. The check for write permission reports it. */
 const UNSEEN = ["ENOENT", "ENOTDIR", "EACCES", "ELOOP"];
+
+const MAY_BE_MISSING = { throwIfNoEntry: false };
 
 export interface Destdir {
   typed: string;
@@ -12,6 +14,8 @@ export interface Destdir {
 }
 
 export interface Directory {
+  /** Its final path. */
+  path: string;
   location: string;
   /** Differs from `location` when the directory is reached through a symlink of this name. */
   ownLocation: string;
@@ -32,6 +36,7 @@ export function destdirOf(typed: string, cwd: string): Destdir {
 /** The one place that adds the destdir to a final path, resolves its symlinked parents, and checks containment. */
 export class Disk {
   private readonly directories = new Map<string, Directory>();
+  private lastParent?: Directory;
 
   /** @param outgoing Locations of files that the plan replaces or removes. They are never followed. */
   constructor(
@@ -39,7 +44,7 @@ export class Disk {
     private readonly outgoing?: { has(location: string): boolean },
   ) {
     const location = destdir?.location ?? "/";
-    this.directories.set("/", { location, ownLocation: location, exists: statAt(location) !== undefined });
+    this.directories.set("/", { path: "/", location, ownLocation: location, exists: statAt(location) !== undefined });
   }
 
   directory(path: string): Directory {
@@ -53,13 +58,20 @@ export class Disk {
 
   /** Where a file really is. A symlink at the path itself is not followed. */
   locationOf(path: string): string {
-    const parent = parentOf(path);
-    const { location } = this.directory(parent);
-    return location === parent ? path : childOf(location, nameOf(path));
+    const parent = this.parentOf(path);
+    return parent.location === parent.path ? path : childOf(parent.location, nameOf(path));
+  }
+
+  /** Paths come directory by directory, so the last answer is usually the next one too. */
+  parentOf(path: string): Directory {
+    const last = this.lastParent;
+    if (last && isChildOf(last.path, path)) return last;
+    this.lastParent = this.directory(parentOf(path));
+    return this.lastParent;
   }
 
   stat(path: string): Stats | undefined {
-    return this.directory(parentOf(path)).exists ? statAt(this.locationOf(path)) : undefined;
+    return this.parentOf(path).exists ? statAt(this.locationOf(path)) : undefined;
   }
 
   show(path: string): string {
@@ -69,10 +81,11 @@ export class Disk {
   private examine(path: string): Directory {
     const ownLocation = this.locationOf(path);
     const missing: Directory = {
+      path,
       location: ownLocation,
       ownLocation,
       exists: false,
-      obstacle: this.directory(parentOf(path)).obstacle,
+      obstacle: this.parentOf(path).obstacle,
     };
     const stats = this.stat(path);
     if (stats?.isDirectory()) return { ...missing, exists: true };
@@ -87,7 +100,7 @@ export class Disk {
     if (location && !isWithin(this.destdir?.location ?? "/", location)) {
       return blocked(`is a symlink that leads out of the destdir, to ${location}`, "remove it, or make it relative");
     }
-    if (location && statSync(location).isDirectory()) return { location, ownLocation, exists: true };
+    if (location && statSync(location).isDirectory()) return { path, location, ownLocation, exists: true };
     return blocked(
       "is a symlink to no directory, but a directory is needed there",
       "create its target, or move it away",
@@ -96,5 +109,5 @@ export class Disk {
 }
 
 function statAt(location: string): Stats | undefined {
-  return tolerating(UNSEEN, () => lstatSync(location, { throwIfNoEntry: false }));
+  return tolerating(UNSEEN, () => lstatSync(location, MAY_BE_MISSING));
 }

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, type Stats } from "node:fs";
 import { hasCode, type RinstallError, throwIfAny } from "../errors.js";
-import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
+import { childOf, isChildOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Disk } from "./disk.js";
@@ -54,7 +54,7 @@ export class Draft {
     path: string,
     { action, source, content, mode, owner, replaces }: Omit<Write, "package" | "path" | "location">,
   ): void {
-    this.ensureDirectory(pkg, parentOf(path));
+    this.ensureDirectory(pkg, this.disk.parentOf(path).path);
     const location = this.disk.locationOf(path);
     this.operations.push({
       action,
@@ -147,8 +147,12 @@ export class Draft {
 
   private unwritable(): string[] {
     const parents = new Set<string>();
+    let last: string | undefined;
     for (const { action, location } of this.operations) {
-      if (action !== "keep" && action !== "skip-config" && action !== "rmdir") parents.add(parentOf(location));
+      const isSibling = last !== undefined && isChildOf(last, location);
+      if (isSibling || action === "keep" || action === "skip-config" || action === "rmdir") continue;
+      last = parentOf(location);
+      parents.add(last);
     }
     const existing = [...parents].map(
       (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",

@@ -22,6 +22,7 @@ export class Handover {
   readonly ledger: Ledger;
   /** The files of the packages' installed versions, by location. */
   readonly outgoing = new Map<string, Outgoing>();
+  private lastNeed = { pkg: "", path: "" };
   private readonly outgoingDirectories = new Map<string, { package: string; path: string }>();
 
   constructor(
@@ -33,12 +34,11 @@ export class Handover {
     const ground = groundOf(site);
     const stateLocation = ground.state?.directory;
     const before = new Disk(site.destdir);
-    this.ledger = new Ledger(stateLocation, (path) => before.locationOf(path));
+    this.ledger = new Ledger(stateLocation, (path) => before.locationOf(path), packages);
     for (const directory of stateLocation ? provisionalDirectories(stateLocation) : [])
       this.ledger.created.add(directory);
-    for (const pkg of packages) {
-      const { entries, directories } = this.ledger.withdraw(pkg);
-      for (const [location, entry] of entries) this.outgoing.set(location, { package: pkg, entry });
+    for (const [pkg, { entries, directories }] of this.ledger.withdrawn) {
+      entries.forEach((entry, location) => void this.outgoing.set(location, { package: pkg, entry }));
       for (const [location, path] of directories) this.outgoingDirectories.set(location, { package: pkg, path });
     }
     this.draft = new Draft(new Disk(site.destdir, this.outgoing), site, ground);
@@ -97,6 +97,8 @@ export class Handover {
 
   /** Notes that the package needs `path` and its parents. Those that an install made go with the last package. */
   needDirectory(pkg: string, path: string): void {
+    if (this.lastNeed.pkg === pkg && this.lastNeed.path === path) return;
+    this.lastNeed = { pkg, path };
     const { directories } = this.ledger.open(pkg);
     for (const directory of lineageOf(path)) {
       const { exists, location } = this.draft.disk.directory(directory);

@@ -4,7 +4,7 @@ import { lineageOf } from "../paths.js";
 import { createHasher } from "../record/checksum.js";
 import { claimsOf } from "./claims.js";
 import { layOut } from "./collisions.js";
-import { Handover } from "./handover.js";
+import { Handover, type Outgoing } from "./handover.js";
 import { OFFER_SUFFIX, Placement, type PlacementOptions } from "./placement.js";
 import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
 import type { Site } from "./site.js";
@@ -38,8 +38,9 @@ export async function planInstall(
   const layout = layOut(claims, draft, hasher);
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
-  const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));
-  const waits = ([location, { entry }]: (typeof dropped)[number]): boolean =>
+  const dropped: [string, Outgoing][] = [];
+  outgoing.forEach((file, location) => void (layout.files.has(location) || dropped.push([location, file])));
+  const waits = ([location, { entry }]: [string, Outgoing]): boolean =>
     entry.offered === true &&
     layout.files.has(location.slice(0, -OFFER_SUFFIX.length)) &&
     !layout.directories.has(location);
@@ -49,7 +50,7 @@ export async function planInstall(
   }
 
   const placement = new Placement(handover, layout, options);
-  for (const [location, claim] of layout.files) placement.place(claim, location);
+  layout.files.forEach((claim, location) => void placement.place(claim, location));
   for (const [location, file] of dropped.filter(waits)) if (!draft.writes(location)) handover.release(location, file);
   for (const { package: pkg, path } of claims.filter(({ content }) => !content)) {
     draft.ensureDirectory(pkg, path);

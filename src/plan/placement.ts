@@ -1,8 +1,8 @@
 import { existsSync, realpathSync, type Stats } from "node:fs";
 import { type ErrorCode, RinstallError } from "../errors.js";
-import { parentOf } from "../paths.js";
+
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
-import { settledStampOf, signatureOf } from "../record/stamp.js";
+import { settledStampOf, signatureOf, stampOf } from "../record/stamp.js";
 import type { FileClaim } from "./claims.js";
 import type { Layout } from "./collisions.js";
 import { Version } from "./compare.js";
@@ -43,6 +43,10 @@ export class Placement {
     const { draft, ledger, outgoing } = this.handover;
     const stats = draft.disk.stat(claim.path);
     const previous = outgoing.get(location)?.entry;
+    if (stats && previous && isUntouched(claim, stats, previous)) {
+      this.own(claim, location, previous);
+      return;
+    }
     const found = stats && this.caseOf(claim, location, stats, previous);
     const rivals = ledger.ownersOf(location);
 
@@ -213,16 +217,17 @@ export class Placement {
     const size = content.type === "bytes" ? content.bytes.length : "size" in content ? content.size : undefined;
     // A staged record travels to other machines, where stamps mean nothing and would spoil reproducible packages.
     const sourceStamp = content.type === "file" && !this.handover.draft.disk.destdir ? content.stamp : undefined;
-    return { path, checksum, replace: !config, mode: formatMode(mode), size, sourceStamp };
+    return { path, checksum, replace: !config, mode: formatMode(mode), size, sourceStamp, awaits: undefined };
   }
 
   private own(claim: FileClaim, location: string, entry: RecordEntry): void {
     if (this.options.record === false) return;
+    const directory = this.handover.draft.disk.parentOf(claim.path).path;
     this.handover.ledger.own(claim.package, location, entry);
-    this.handover.needDirectory(claim.package, parentOf(claim.path));
+    this.handover.needDirectory(claim.package, directory);
     for (const pkg of this.layout.sharers.get(location) ?? []) {
       this.handover.ledger.own(pkg, location, entry);
-      this.handover.needDirectory(pkg, parentOf(claim.path));
+      this.handover.needDirectory(pkg, directory);
     }
   }
 
@@ -237,6 +242,20 @@ export class Placement {
     const { draft } = this.handover;
     draft.problems.push(new RinstallError(code, `${draft.disk.show(claim.path)} ${problem}`, { hint }));
   }
+}
+
+/** The common case of an update, settled by stamps alone: neither the source nor the file has been written to since. */
+function isUntouched({ path, content, config, mode }: FileClaim, stats: Stats, entry: RecordEntry): boolean {
+  if (content.type !== "file" || isLink(entry) || content.stamp === undefined || entry.sourceStamp !== content.stamp)
+    return false;
+  return (
+    entry.path === path &&
+    entry.replace &&
+    !config &&
+    (stats.mode & 0o7777) === mode &&
+    entry.mode === formatMode(mode) &&
+    entry.stamp === stampOf(stats)
+  );
 }
 
 function isOwnSource({ sourcePath, content }: FileClaim, location: string, stats: Stats): boolean {

@@ -18,7 +18,7 @@ export interface ProjectOptions extends CargoOptions {
 export async function openProject(options: ProjectOptions): Promise<Project> {
   const root = projectRootOf(options.cwd, options.packageDir);
   const { specFile, specPath } = readSpecFile(root, options.packageDir ?? ".");
-  const spec = parseSpec(specFile);
+  const spec = await parseSpec(specFile);
   const isRelease = existsSync(join(root, RELEASE_MARKER));
   const usesCargo = spec.packages.some(({ rust }) => rust) && !isRelease;
   const cargo = usesCargo ? await cargoOutputOf(root, options) : undefined;

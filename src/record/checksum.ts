@@ -7,8 +7,13 @@ export interface Hasher {
   finish(): string;
 }
 
+const GLIBC_BUILD = ["@napi-rs/blake-hash", process.platform, process.arch, "gnu"].join("-");
+
 export async function createHasher(): Promise<Hasher> {
-  const native = await import("@napi-rs/blake-hash").catch(() => undefined);
+  // The package's own loader spends longer on telling glibc from musl than a small install spends on copying.
+  const native: typeof import("@napi-rs/blake-hash") | undefined = await import(/* @vite-ignore */ GLIBC_BUILD)
+    .catch(() => import("@napi-rs/blake-hash"))
+    .catch(() => undefined);
   if (native) {
     const state = new native.Blake3Hasher();
     return {

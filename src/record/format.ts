@@ -41,10 +41,16 @@ export function serializeRecord({ path, entries, directories, displaced }: Packa
     displaced,
   };
   const sections = Object.entries(lists).map(([key, items]) => {
-    const lines = items.map((item) => `\n    ${JSON.stringify(item)}`).join(",");
+    // A quote inside a JSON string is escaped, so this can only match between two items.
+    const inner =
+      key === "directories"
+        ? items.map((item) => JSON.stringify(item)).join(",\n    ")
+        : JSON.stringify(items).slice(1, -1).replaceAll('},{"path":', '},\n    {"path":');
+    const lines = inner && `\n    ${inner}`;
     return `  "${key}": [${lines}${lines && "\n  "}]`;
   });
   const text = `{\n  "path": ${JSON.stringify(path)},\n  "format": ${RECORD_FORMAT},\n${sections.join(",\n")}\n}\n`;
+  if (Buffer.byteLength(text) === text.length && !text.includes("\x7f")) return text;
   // JSON leaves these characters raw, but YAML forbids or folds them.
   return text.replace(
     /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g,

@@ -23,22 +23,27 @@ export class Ledger {
   readonly created = new Set<string>();
   /** What lies under each owned file, oldest first. It moves with the ownership. */
   readonly displaced = new Map<string, Displaced[]>();
+  readonly withdrawn = new Map<string, Holdings>();
   readonly unreadable = new Map<string, RinstallError>();
   private readonly holdings = new Map<string, Holdings>();
   private readonly owners = new Map<string, readonly string[]>();
-  private readonly touched = new Set<string>();
+  private readonly touched: Set<string>;
+  /** One list for all the files that a package owns alone. */
+  private readonly soleOwners = new Map<string, readonly string[]>();
 
-  constructor(stateLocation: string | undefined, locate: Locate) {
+  /** @param withdrawn Packages that count as gone from the start. What they held is in `this.withdrawn`. */
+  constructor(stateLocation: string | undefined, locate: Locate, withdrawn: readonly string[] = []) {
+    const leaving = new Set(withdrawn);
     for (const pkg of stateLocation === undefined ? [] : recordedPackages(stateLocation)) {
       try {
         const record = readRecord(stateLocation as string, pkg);
-        if (record) this.load(pkg, record, locate);
+        if (record) this.load(pkg, record, locate, leaving.has(pkg));
       } catch (error) {
         if (!(error instanceof RinstallError)) throw error;
         this.unreadable.set(pkg, error);
       }
     }
-    this.touched.clear();
+    this.touched = leaving;
   }
 
   ownersOf(location: string): readonly string[] {
@@ -66,31 +71,13 @@ export class Ledger {
 
   own(pkg: string, location: string, entry: RecordEntry): void {
     this.open(pkg).entries.set(location, entry);
-    const others = this.owners.get(location);
-    this.owners.set(location, others ? [...others.filter((other) => other !== pkg), pkg] : [pkg]);
+    this.addOwner(pkg, location);
   }
 
   /** Takes a file away from all its owners. */
   disown(location: string): void {
     for (const pkg of this.ownersOf(location)) this.open(pkg).entries.delete(location);
     this.owners.delete(location);
-  }
-
-  /** Takes a package out, and gives what it held. */
-  withdraw(pkg: string): Holdings {
-    const holdings = this.open(pkg);
-    this.holdings.delete(pkg);
-    for (const location of holdings.entries.keys()) {
-      const owners = this.ownersOf(location);
-      if (owners.length === 1) this.owners.delete(location);
-      else
-        this.owners.set(
-          location,
-          owners.filter((other) => other !== pkg),
-        );
-      this.touchOwnersOf(location);
-    }
-    return holdings;
   }
 
   touchOwnersOf(location: string): void {
@@ -125,10 +112,24 @@ export class Ledger {
     };
   }
 
-  private load(pkg: string, record: PackageRecord, locate: Locate): void {
+  private addOwner(pkg: string, location: string): void {
+    const others = this.owners.get(location);
+    if (!this.soleOwners.has(pkg)) this.soleOwners.set(pkg, [pkg]);
+    this.owners.set(
+      location,
+      others ? [...others.filter((other) => other !== pkg), pkg] : (this.soleOwners.get(pkg) as string[]),
+    );
+  }
+
+  private load(pkg: string, record: PackageRecord, locate: Locate, isWithdrawn: boolean): void {
+    const { entries, directories }: Holdings = { entries: new Map(), directories: new Map() };
     this.records.set(pkg, record);
-    const { directories } = this.open(pkg);
-    for (const entry of record.entries) this.own(pkg, locate(entry.path), entry);
+    (isWithdrawn ? this.withdrawn : this.holdings).set(pkg, { entries, directories });
+    for (const entry of record.entries) {
+      const location = locate(entry.path);
+      entries.set(location, entry);
+      if (!isWithdrawn) this.addOwner(pkg, location);
+    }
     for (const path of record.directories) {
       const location = parentOf(locate(`${path}/.`));
       directories.set(location, path);
@@ -152,8 +153,10 @@ function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
   const rest = ({ path, format, directories, displaced }: PackageRecord): string =>
     JSON.stringify([path, format, directories, displaced]);
   if (before.entries.length !== after.entries.length || rest(before) !== rest(after)) return false;
-  const earlier = new Map(before.entries.map((entry) => [entry.path, entry]));
-  return after.entries.every((entry) => {
+  let earlier: Map<string, RecordEntry> | undefined;
+  return after.entries.every((entry, index) => {
+    if (entry === before.entries[index]) return true;
+    earlier ??= new Map(before.entries.map((item) => [item.path, item]));
     const old = earlier.get(entry.path);
     if (!old || old.replace !== entry.replace || old.offered !== entry.offered) return false;
     if (isLink(entry)) return isLink(old) && old.target === entry.target;

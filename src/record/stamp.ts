@@ -2,7 +2,8 @@ type Times = Pick<import("node:fs").Stats, "ino" | "size" | "mtimeMs" | "ctimeMs
 
 /** No program can set a change time, so an equal stamp proves that nothing wrote to the file in between. */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: Times): string {
-  return `${ino}:${size}:${Math.round(mtimeMs * 1000)}:${Math.round(ctimeMs * 1000)}`;
+  // Joined, because a template would keep every piece alive, and there may be a stamp for each of 100,000 files.
+  return [ino, size, Math.round(mtimeMs * 1000), Math.round(ctimeMs * 1000)].join(":");
 }
 
 /**
@@ -16,5 +17,5 @@ export function settledStampOf(stats: Times, now: number): string | undefined {
 
 /** What renames and hard links leave alone, and any ordinary edit or replacement changes. */
 export function signatureOf({ size, mtimeMs }: Pick<Times, "size" | "mtimeMs">): string {
-  return `${size}:${Math.round(mtimeMs * 1000)}`;
+  return [size, Math.round(mtimeMs * 1000)].join(":");
 }

@@ -1,7 +1,3 @@
-import validateV1 from "#validators/install-0.1.0";
-import validateV2 from "#validators/install-0.2.0";
-import validateV3 from "#validators/install-0.3.0";
-import validateFlat from "#validators/install-flat";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { placeAt, type TextFile } from "../input/text.js";
 import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, type ScalarNode, textOf } from "../input/tree.js";
@@ -11,11 +7,17 @@ import { ENTRY_KEYS_SINCE, isAtLeast, type Kind, kindOf, PIXMAPS, type Version }
 import type { Entry, Package, Spec } from "./model.js";
 import { LATEST_VERSION, versionOf } from "./version.js";
 
-const VALIDATORS: Record<Version, Validator> = { "0.1.0": validateV1, "0.2.0": validateV2, "0.3.0": validateV3 };
+// Each is large, and a run needs one.
+const VALIDATORS: Record<Version | "flat", () => Promise<{ default: Validator }>> = {
+  flat: () => import("#validators/install-flat"),
+  "0.1.0": () => import("#validators/install-0.1.0"),
+  "0.2.0": () => import("#validators/install-0.2.0"),
+  "0.3.0": () => import("#validators/install-0.3.0"),
+};
 export const BOOLEAN_KEYS = ["tmpl", "use-pkg-name", "pixmaps", "optional"];
 const WILDCARD = /(?<!\\)(\*|\{[^{}]*,)/;
 
-export function parseSpec(file: TextFile): Spec {
+export async function parseSpec(file: TextFile): Promise<Spec> {
   const root = parseYaml(file);
   if (!root) {
     throw new RinstallError("invalid-input", `${file.name} is empty`, {
@@ -24,14 +26,11 @@ export function parseSpec(file: TextFile): Spec {
     });
   }
   const declared = nodeAt(root, "rinstall");
-  const version = declared?.kind === "scalar" ? versionOf(declared.text, placeAt(file, declared.offset)) : undefined;
+  const version =
+    declared?.kind === "scalar" ? await versionOf(declared.text, placeAt(file, declared.offset)) : undefined;
   const isFlat = fieldsOf(root).has("name") && !fieldsOf(root).has("pkgs");
-  const violations = violationsOf(
-    file,
-    root,
-    isFlat ? validateFlat : VALIDATORS[version ?? LATEST_VERSION],
-    BOOLEAN_KEYS,
-  );
+  const { default: validate } = await VALIDATORS[isFlat ? "flat" : (version ?? LATEST_VERSION)]();
+  const violations = violationsOf(file, root, validate, BOOLEAN_KEYS);
   throwIfAny(violations.map((violation) => (isFlat ? violation.error : explainLaterKey(violation, version))));
   return isFlat ? flatSpec(file, root) : currentSpec(file, root, version as Version);
 }

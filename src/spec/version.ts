@@ -1,12 +1,15 @@
-import gt from "semver/functions/gt.js";
-import valid from "semver/functions/valid.js";
 import { type Place, RinstallError } from "../errors.js";
 import { VERSIONS, type Version } from "./kinds.js";
 
 export const LATEST_VERSION = VERSIONS.at(-1) as Version;
 
 /** The schema version that governs a file which declares `text`. */
-export function versionOf(text: string, place: Place): Version {
+export async function versionOf(text: string, place: Place): Promise<Version> {
+  if (VERSIONS.includes(text as Version)) return text as Version; // semver compiles forty patterns as it loads.
+  const [{ default: gt }, { default: valid }] = await Promise.all([
+    import("semver/functions/gt.js"),
+    import("semver/functions/valid.js"),
+  ]);
   const bare = text.trim().replace(/^v/, "");
   const declared = valid(/^\d+\.\d+$/.test(bare) ? `${bare}.0` : bare);
   if (declared && gt(declared, LATEST_VERSION)) {

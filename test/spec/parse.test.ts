@@ -4,12 +4,12 @@ import { parseSpec } from "../../src/spec/parse.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 
 const parse = (text) => parseSpec(decodeText(Buffer.from(text), "install.yml"));
-const sourcesOf = (text) =>
-  parse(text).packages.flatMap(({ entries }) => entries.map(({ kind, src }) => `${kind.key} ${src}`));
+const sourcesOf = async (text) =>
+  (await parse(text)).packages.flatMap(({ entries }) => entries.map(({ kind, src }) => `${kind.key} ${src}`));
 
-function failuresOf(text) {
+async function failuresOf(text) {
   try {
-    parse(text);
+    await parse(text);
   } catch (error) {
     return (error.problems ?? [error]).map(
       ({ place, message, hint }) => `${place.line}:${place.column} ${message} | ${hint}`,
@@ -18,14 +18,14 @@ function failuresOf(text) {
   throw new Error("it was accepted");
 }
 
-test.each(["0.2", '"0.2.0"', "v0.2.0", "0.2.0"])("version %s is 0.2.0", (version) => {
-  expect(parse(spec("", version)).version).toBe("0.2.0");
+test.each(["0.2", '"0.2.0"', "v0.2.0", "0.2.0"])("version %s is 0.2.0", async (version) => {
+  expect((await parse(spec("", version))).version).toBe("0.2.0");
 });
 
-test("scalars stay as typed; an empty key is no entry, and a lone entry a list", () => {
+test("scalars stay as typed; an empty key is no entry, and a lone entry a list", async () => {
   const text =
     "rinstall: 0.2.0\npkgs:\n  foo:\n    name: other\n    docs:\n    libs: ~\n    exe: 1.10\n    data: [no, true, 0755, null]\n    include: {src: a.h}\n    admin_exe: d\n";
-  expect(sourcesOf(text)).toEqual([
+  expect(await sourcesOf(text)).toEqual([
     "exe 1.10",
     "data no",
     "data true",
@@ -36,19 +36,19 @@ test("scalars stay as typed; an empty key is no entry, and a lone entry a list",
   ]);
 });
 
-test("packages keep the file's order, even with names like numbers", () => {
+test("packages keep the file's order, even with names like numbers", async () => {
   const text = "rinstall: 0.2.0\npkgs:\n  zed:\n  2048:\n  __proto__:\n  1:\n";
-  expect(parse(text).packages.map(({ name }) => name)).toEqual(["zed", "2048", "__proto__", "1"]);
+  expect((await parse(text)).packages.map(({ name }) => name)).toEqual(["zed", "2048", "__proto__", "1"]);
 });
 
-test("anchors and merge keys work, and a package's own key wins", () => {
+test("anchors and merge keys work, and a package's own key wins", async () => {
   const text = "rinstall: 0.2.0\npkgs:\n  a: &a {exe: [x], docs: &d [y]}\n  b: {exe: [z], <<: *a, data: *d}\n";
-  expect(sourcesOf(text)).toEqual(["exe x", "docs y", "exe z", "docs y", "data y"]);
+  expect(await sourcesOf(text)).toEqual(["exe x", "docs y", "exe z", "docs y", "data y"]);
 });
 
-test("type custom warns from 0.2.0 on", () => {
-  expect(parse(spec("type: custom", "0.1.0")).warnings).toEqual([]);
-  expect(parse(spec("type: custom")).warnings).toEqual([expect.stringContaining("deprecated")]);
+test("type custom warns from 0.2.0 on", async () => {
+  expect((await parse(spec("type: custom", "0.1.0"))).warnings).toEqual([]);
+  expect((await parse(spec("type: custom"))).warnings).toEqual([expect.stringContaining("deprecated")]);
 });
 
 test.each([
@@ -77,12 +77,12 @@ test.each([
   ["rinstall: 0.2.0\npkgs:\n\tfoo:\n", /^3:1 .*indent with spaces/],
   ["# nothing\n", /is empty/],
   ["- a\n", /must be a map/],
-])("refuses %j with one located error", (text, expected) => {
-  expect(failuresOf(text)).toEqual([expect.stringMatching(expected)]);
+])("refuses %j with one located error", async (text, expected) => {
+  expect(await failuresOf(text)).toEqual([expect.stringMatching(expected)]);
 });
 
-test("all faults are reported together, in file order", () => {
-  expect(failuresOf(spec({ a: "exee: [x]", b: "doc: [x]" })).map((failure) => failure.split(" ")[0])).toEqual([
+test("all faults are reported together, in file order", async () => {
+  expect((await failuresOf(spec({ a: "exee: [x]", b: "doc: [x]" }))).map((failure) => failure.split(" ")[0])).toEqual([
     "3:7",
     "4:7",
   ]);

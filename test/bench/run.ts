@@ -1,0 +1,17 @@
+// npm run bench [-- WORKLOAD...]. It needs about 15 GB under $TMPDIR.
+import { spawnSync } from "node:child_process";
+import { cpus } from "node:os";
+import { SCRATCH } from "./harness.js";
+import { INSTALL_WORKLOADS } from "./install.js";
+
+const WORKLOADS = { ...INSTALL_WORKLOADS };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
+
+try {
+  const unknown = chosen.find((name) => !(name in WORKLOADS));
+  if (unknown) throw new Error(`unknown workload ${unknown}; choose from: ${Object.keys(WORKLOADS).join(", ")}`);
+  console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
+  for (const name of chosen) WORKLOADS[name]();
+} finally {
+  spawnSync("rm", ["-rf", SCRATCH]);
+}
