@@ -61,3 +61,11 @@ export async function twice<T>(work: () => T | Promise<T>): Promise<T> {
     return work();
   }
 }
+
+/** Like Promise.all, but even after a failure nothing is still at work when it ends. */
+export async function allOf<const T extends readonly Promise<unknown>[]>(
+  work: T,
+): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, fsync, openSync, statSync } from "node:fs";
 import { hasCode, systemError, tolerating } from "../errors.js";
+import { allOf } from "./files.js";
 
 /** Beyond this many, flushing each file system once beats flushing each file. */
 const BATCH_THRESHOLD = 200;
@@ -18,9 +19,7 @@ export const flushToDisk: Flush = async (files, directories) => {
   const drain = async (): Promise<void> => {
     for (let path = queue.pop(); path !== undefined; path = queue.pop()) await flushOne(path);
   };
-  for (const result of await Promise.allSettled(Array.from({ length: PARALLEL_FLUSHES }, drain))) {
-    if (result.status === "rejected") throw result.reason;
-  }
+  await allOf(Array.from({ length: PARALLEL_FLUSHES }, drain));
 };
 
 async function flushOne(path: string): Promise<void> {

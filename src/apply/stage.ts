@@ -1,6 +1,6 @@
 import { systemError } from "../errors.js";
 import { parentOf } from "../paths.js";
-import type { MakeDirectory } from "../plan/types.js";
+import type { Content, MakeDirectory } from "../plan/types.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { serializeRecord } from "../record/format.js";
 import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
@@ -14,61 +14,67 @@ import type { Pace } from "./pace.js";
 import type { Work } from "./units.js";
 import { copyInPieces, preserve, type Written, writeBytes, writeLink } from "./write.js";
 
-export interface Staged {
-  inventories: Inventory[];
-  /** What must be flushed before the first rename. */
-  files: string[];
-  directories: string[];
-}
-
 /** Builds every unit under its temporary name, beside its destination. */
-export async function stage(
-  work: readonly Work[],
-  journal: Journal,
-  pace: Pace,
-  helpers: Helpers,
-  withStamps: boolean,
-): Promise<Staged> {
-  const jobs: Job[] = [];
-  const directories: string[] = [];
-  work.forEach(({ unit, members }, index) => {
-    const root = namesOf(journal, index).staged;
-    directories.push(parentOf(root));
-    for (const operation of members) {
-      const staged = root + operation.location.slice(unit.location.length);
-      if (operation.action === "mkdir") directories.push(stageDirectory(operation, staged));
-      else jobs.push({ operation, staged, nested: operation.location !== unit.location, written: undefined });
-    }
-  });
+export class Staging {
+  /** Those that were made, and those that hold temporary names. */
+  readonly directories: string[] = [];
+  private readonly jobs: Job[] = [];
 
-  const ofType = (type: string): Job[] => jobs.filter(({ operation }) => operation.content.type === type);
-  const [records, members] = [ofType("record"), ofType("member")];
-  const hasher = records.length > 0 ? await createHasher() : undefined;
-  await stageCopies(
-    ofType("file").filter(({ operation }) => !operation.owner),
-    hasher,
-    pace,
-    helpers,
-  );
-  if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pace);
-  for (const job of jobs)
-    if (!job.written && job.operation.content.type !== "record") await stageOther(job, hasher, pace);
-  const byLocation = new Map<string, Job>();
-  for (const job of records.length > 0 ? jobs : []) byLocation.set(job.operation.location, job);
-  for (const job of records) stageRecord(job, byLocation, withStamps);
+  constructor(
+    private readonly work: readonly Work[],
+    private readonly journal: Journal,
+  ) {}
 
-  let next = 0;
-  const inventories = work.map(({ unit, members }) =>
-    members.map(({ action, location }): Inventory[number] => [
-      location.slice(unit.location.length),
-      action === "mkdir" ? null : signatureOf(((jobs[next++] as Job).written as Written).stats),
-    ]),
-  );
-  return {
-    inventories,
-    directories,
-    files: jobs.filter(({ written }) => written?.isRegular).map(({ staged }) => staged),
-  };
+  /** Everything but the records. Gives the regular files, for flushing. */
+  async stageContent(pace: Pace, helpers: Helpers): Promise<string[]> {
+    const { jobs, directories } = this;
+    this.work.forEach(({ unit, members }, index) => {
+      const root = namesOf(this.journal, index).staged;
+      directories.push(parentOf(root));
+      for (const operation of members) {
+        const staged = root + operation.location.slice(unit.location.length);
+        if (operation.action === "mkdir") directories.push(stageDirectory(operation, staged));
+        else jobs.push({ operation, staged, nested: operation.location !== unit.location, written: undefined });
+      }
+    });
+
+    const hasher = this.jobsOf("record").length > 0 ? await createHasher() : undefined;
+    await stageCopies(
+      this.jobsOf("file").filter(({ operation }) => !operation.owner),
+      hasher,
+      pace,
+      helpers,
+    );
+    const members = this.jobsOf("member");
+    if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pace);
+    for (const job of jobs)
+      if (!job.written && job.operation.content.type !== "record") await stageOther(job, hasher, pace);
+    return jobs.filter(({ written }) => written?.isRegular).map(({ staged }) => staged);
+  }
+
+  /** They come last, because they hold the checksums of the rest. Gives their files. */
+  stageRecords(withStamps: boolean): string[] {
+    const records = this.jobsOf("record");
+    const byLocation = new Map<string, Job>();
+    for (const job of records.length > 0 ? this.jobs : []) byLocation.set(job.operation.location, job);
+    for (const job of records) stageRecord(job, byLocation, withStamps);
+    return records.map(({ staged }) => staged);
+  }
+
+  inventories(): Inventory[] {
+    let next = 0;
+    const nextSignature = (): string => signatureOf(((this.jobs[next++] as Job).written as Written).stats);
+    return this.work.map(({ unit, members }) =>
+      members.map(({ action, location }) => [
+        location.slice(unit.location.length),
+        action === "mkdir" ? null : nextSignature(),
+      ]),
+    );
+  }
+
+  private jobsOf(type: Content["type"]): Job[] {
+    return this.jobs.filter(({ operation }) => operation.content.type === type);
+  }
 }
 
 function stageDirectory({ path, mode }: MakeDirectory, staged: string): string {

@@ -1,7 +1,7 @@
 import { RinstallError, systemError, toRinstallError } from "../errors.js";
 import { parentOf } from "../paths.js";
 import type { Plan } from "../plan/types.js";
-import { twice } from "./files.js";
+import { allOf, twice } from "./files.js";
 import type { Flush } from "./flush.js";
 import type { Foundation } from "./foundation.js";
 import { Helpers } from "./helpers.js";
@@ -10,7 +10,7 @@ import { newTransactionId, sweepLeftovers } from "./leftovers.js";
 import type { Lock } from "./lock.js";
 import type { Pace } from "./pace.js";
 import { directoriesOf, finish, undo } from "./settle.js";
-import { stage } from "./stage.js";
+import { Staging } from "./stage.js";
 import { linkBackups, swap } from "./swap.js";
 import { workOf } from "./units.js";
 
@@ -43,21 +43,26 @@ async function runPhases(plan: Plan, session: Session, helpers: Helpers): Promis
     units: work.map(({ unit }) => unit),
     emptied: plan.operations.filter(({ action }) => action === "rmdir").map(({ location }) => location),
   };
-  const journalFiles = file ? [file.path] : [];
+
   if (!file) sweepLeftovers(directoriesOf(journal));
   try {
     file?.begin(journal);
-    if (file) await flush(journalFiles, [file.directory, ...foundation.parents()]);
+    if (file) await flush([file.path], [file.directory, ...foundation.parents()]);
 
-    const staged = await stage(work, journal, pace, helpers, plan.destdir === undefined);
+    const staging = new Staging(work, journal);
+    const files = await staging.stageContent(pace, helpers);
     const linked = linkBackups(work, journal);
-    journal.inventories = staged.inventories;
-    file?.addInventories(journal);
-    await pace.pause("flushing", 0);
-    await flush(
-      [...staged.files, ...journalFiles],
-      file ? [...staged.directories, file.directory] : staged.directories,
-    );
+    // The disk takes the content while this thread writes the records.
+    const [records] = await allOf([
+      pace.pause("flushing", 0).then(() => {
+        const staged = staging.stageRecords(plan.destdir === undefined);
+        journal.inventories = staging.inventories();
+        file?.addInventories(journal);
+        return staged;
+      }),
+      flush(files, staging.directories),
+    ]);
+    if (file) await flush([...records, file.path], [file.directory]);
 
     await pace.pause("placing", 0);
     lock?.assertHeld();

@@ -1,15 +1,10 @@
-import { existsSync, renameSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { compare, isInstalled, NODE, RINSTALL, run, SCRATCH, write, writeFiles } from "./harness.js";
 
 export const OUT = join(SCRATCH, "out");
 const SITE = ["--no-config", "--prefix", OUT];
-let discarded = 0;
-
-/** Moved, not deleted: ext4 avoids inodes that were just freed, and that search would dwarf what is being measured. */
-export function clear() {
-  if (existsSync(OUT)) renameSync(OUT, join(SCRATCH, `discarded-${discarded++}`));
-}
+export const clear = () => run(["rm", "-rf", OUT]);
 
 export function project(name, count, least, most) {
   const root = join(SCRATCH, name);
@@ -25,11 +20,7 @@ export function project(name, count, least, most) {
 }
 
 export const tenThousand = () => project("ten-thousand", 10_000, 512, 16_384);
-export const copy = (root, before = clear) => ({
-  name: "cp -r",
-  words: ["cp", "-r", join(root, "files"), OUT],
-  before,
-});
+export const copy = (root) => ({ name: "cp -r", words: ["cp", "-r", join(root, "files"), OUT], before: clear });
 const installWords = (root, ...flags) => [...RINSTALL, "install", "-P", root, ...SITE, "-y", ...flags];
 const install = (root, more = {}) => ({
   name: "rinstall --no-sync",
@@ -38,7 +29,7 @@ const install = (root, more = {}) => ({
   ...more,
 });
 
-function peers(root, before = clear) {
+function peers(root) {
   const setUps = [
     [
       "cmake --install",
@@ -55,14 +46,19 @@ function peers(root, before = clear) {
     const isMeson = words[0] === "meson";
     if (!isInstalled(words[0]) || (isMeson && !isInstalled("ninja"))) return [];
     run(setUp);
-    return { name, words, before };
+    return { name, words, before: clear };
   });
 }
 
 export const INSTALL_WORKLOADS = {
   small() {
     const root = project("small", 20, 400_000);
-    compare("20 files, 8 MB", 31, [NODE, install(root, { target: 1.8 }), copy(root), ...peers(root)]);
+    compare("20 files, 8 MB", 31, [
+      { ...NODE, before: clear },
+      install(root, { target: 1.8 }),
+      copy(root),
+      ...peers(root),
+    ]);
   },
 
   many() {
@@ -72,13 +68,13 @@ export const INSTALL_WORKLOADS = {
       words: [...RINSTALL, "install", "-P", root, "--no-config", "--packaging", "-D", OUT, "-y"],
       before: clear,
     };
-    compare("10,000 files of 0.5 to 16 kB", 11, [copy(root), install(root, { target: 2 }), packaging, ...peers(root)]);
+    compare("10,000 files of 0.5 to 16 kB", 7, [copy(root), install(root, { target: 2 }), packaging, ...peers(root)]);
   },
 
   flushed() {
     const root = tenThousand();
     const words = ["sh", "-c", 'cp -r "$1" "$2" && sync -f "$2"', "sh", join(root, "files"), OUT];
-    compare("10,000 files, flushed", 11, [
+    compare("10,000 files, flushed", 7, [
       { name: "cp -r, sync -f", words, before: clear },
       install(root, { name: "rinstall", words: installWords(root), target: 2.1 }),
     ]);
@@ -90,7 +86,8 @@ export const INSTALL_WORKLOADS = {
       clear();
       run(installWords(root, "--no-sync"));
     };
-    compare("10,000 files, once installed", 11, [
+    compare("10,000 files, once installed", 7, [
+      install(root, { name: "first install", words: installWords(root) }),
       install(root, { name: "first install, --no-sync" }),
       { name: "--update, nothing changed", words: installWords(root, "--update"), before, target: 0.5 },
       { name: "verify", words: [...RINSTALL, "verify", ...SITE], before },
@@ -100,12 +97,8 @@ export const INSTALL_WORKLOADS = {
 
   large() {
     const root = project("large", 4, 256 * 1024 * 1024);
-    const before = () => run(["rm", "-rf", OUT]);
-    compare("4 files of 256 MB", 7, [
-      copy(root, before),
-      install(root, { before, target: 2.5, memory: 150 }),
-      ...peers(root, before),
-    ]);
+
+    compare("4 files of 256 MB", 5, [copy(root), install(root, { target: 2.5, memory: 150 }), ...peers(root)]);
   },
 
   huge() {

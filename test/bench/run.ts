@@ -1,4 +1,4 @@
-// npm run bench [-- WORKLOAD...]. It needs about 15 GB under $TMPDIR.
+// npm run bench [-- WORKLOAD...]. It needs about 5 GB under $TMPDIR.
 import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { SCRATCH } from "./harness.js";

@@ -1,0 +1,44 @@
+import { availableParallelism } from "node:os";
+import { describe, expect, test } from "vitest";
+import { Sandbox, spec } from "../support/sandbox.js";
+import { sweep } from "../support/sweep.js";
+import { cannotTrace } from "../support/tools.js";
+
+const filesOf = (version) =>
+  Object.fromEntries(Array.from({ length: 1600 }, (_, n) => [`d/${n % 16}/${n}`, `${version} ${n}`]));
+
+/** The copying is the same few calls thousands of times over, so it is sampled: in each thread, and each kind of call. */
+function sample(calls) {
+  const creators = new Set(
+    calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/share")).map(({ thread }) => thread),
+  );
+  expect(creators.size, "threads that copy").toBeGreaterThan(1);
+  const isCommon = (name) => calls.filter((call) => call.name === name).length > 100;
+  const common = new Set([...new Set(calls.map(({ name }) => name))].filter(isCommon));
+  const picked = calls.filter(({ name, number }) =>
+    common.has(name) ? [150, 220, 290].includes(number) : name !== "mkdir",
+  );
+  return picked;
+}
+
+describe.skipIf(cannotTrace() || availableParallelism() < 2)("with several threads copying", () => {
+  test.each([
+    ["install", "kill"],
+    ["install", "ENOSPC"],
+    ["install", "SIGINT"],
+    ["update", "kill"],
+    ["update", "EIO"],
+  ])("%s, %s", (name, fault) => {
+    const box = new Sandbox({ ...filesOf("one"), "install.yml": spec("data: [d]") }).write({ "area/": "" });
+    const flags = ["--no-config", "--prefix", box.path("area/prefix"), "-y"];
+    if (name === "update") box.ok(["install", ...flags]);
+    box.source(filesOf("two"));
+    const outcomes = sweep(box, {
+      words: ["install", "-U", ...flags],
+      recovery: ["recover", ...flags],
+      fault,
+      pick: sample,
+    });
+    expect(outcomes.old).toBeGreaterThan(0);
+  });
+});
