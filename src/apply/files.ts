@@ -63,7 +63,7 @@ export async function twice<T>(work: () => T | Promise<T>): Promise<T> {
 }
 
 /** Like Promise.all, but even after a failure nothing is still at work when it ends. */
-export async function allOf<const T extends readonly Promise<unknown>[]>(
+export async function allOf<T extends readonly unknown[] | []>(
   work: T,
 ): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
   await Promise.allSettled(work);

@@ -3,7 +3,7 @@ import { parentOf } from "../paths.js";
 import type { Content, MakeDirectory } from "../plan/types.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { serializeRecord } from "../record/format.js";
-import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import type { FileEntry, PackageRecord } from "../record/model.js";
 import { settledStampOf, signatureOf } from "../record/stamp.js";
 import { stageCopies } from "./copy.js";
 import { makeDirectory } from "./files.js";
@@ -12,7 +12,7 @@ import { failureOf, type Job, runCopy } from "./job.js";
 import { type Inventory, type Journal, namesOf } from "./journal.js";
 import type { Pace } from "./pace.js";
 import type { Work } from "./units.js";
-import { copyInPieces, preserve, type Written, writeBytes, writeLink } from "./write.js";
+import { copyInPieces, preserve, type Written, writeBytes, writeLink, writeTexts } from "./write.js";
 
 /** Builds every unit under its temporary name, beside its destination. */
 export class Staging {
@@ -103,8 +103,8 @@ async function stageOther(job: Job, hasher: Hasher | undefined, pace: Pace): Pro
 function stageRecord(job: Job, jobs: Map<string, Job>, withStamps: boolean): void {
   const { record } = job.operation.content as { record: PackageRecord };
   const now = Date.now();
-  const complete = (entry: RecordEntry): RecordEntry => {
-    if (isLink(entry) || entry.awaits === undefined) return entry;
+  const complete = (entry: FileEntry): FileEntry => {
+    if (entry.awaits === undefined) return entry;
     const { written, nested } = jobs.get(entry.awaits) as Job & { written: Written };
     const { path, replace, mode, offered, sourceStamp } = entry;
     const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
@@ -120,8 +120,7 @@ function stageRecord(job: Job, jobs: Map<string, Job>, withStamps: boolean): voi
     };
   };
   try {
-    const text = serializeRecord({ ...record, entries: record.entries.map(complete) });
-    job.written = writeBytes(job.staged, Buffer.from(text), job.operation);
+    job.written = writeTexts(job.staged, serializeRecord(record, complete), job.operation);
   } catch (error) {
     throw failureOf(job.operation, error);
   }

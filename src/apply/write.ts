@@ -81,6 +81,23 @@ export function writeBytes(location: string, bytes: Uint8Array, attributes: Attr
   }
 }
 
+export function writeTexts(location: string, texts: Iterable<string>, attributes: Attributes): Written {
+  const file = new NewFile(location, attributes);
+  try {
+    let pending = "";
+    for (const text of texts) {
+      pending += text;
+      if (pending.length < 32 * 1024) continue;
+      file.write(Buffer.from(pending));
+      pending = "";
+    }
+    file.write(Buffer.from(pending));
+    return file.finish();
+  } finally {
+    file.close();
+  }
+}
+
 export function writeLink(location: string, target: string): Written {
   symlinkSync(target, location);
   return writtenAt(location);

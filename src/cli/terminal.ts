@@ -4,6 +4,7 @@ import { hasCode, systemError } from "../errors.js";
 
 const STDOUT = 1;
 const STDERR = 2;
+const LINES_PER_WRITE = 500;
 const ERASE_LINE = "\r\x1b[K";
 const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -48,7 +49,8 @@ export class Terminal {
   /** What the command was asked for. Only the form that is printed is worked out. */
   answer(lines: () => readonly string[], document: () => unknown): void {
     const shown = this.json ? [JSON.stringify(document(), (_key, value) => value ?? null, 2)] : lines();
-    if (shown.length > 0) this.print(`${shown.join("\n")}\n`);
+    for (let start = 0; start < shown.length; start += LINES_PER_WRITE)
+      this.print(`${shown.slice(start, start + LINES_PER_WRITE).join("\n")}\n`);
   }
 
   /** An account of what the command does, which --quiet hides. */

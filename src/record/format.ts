@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import validate from "#validators/record";
 import { RinstallError } from "../errors.js";
+import { jsonAsYaml } from "../input/quote.js";
 import { parseJson, type TextFile } from "../input/text.js";
 import { toData } from "../input/tree.js";
 import { violationsOf } from "../input/validate.js";
@@ -9,6 +10,7 @@ import { withoutTrailingSlash } from "../paths.js";
 import { type Displaced, type FileEntry, isLink, type LinkEntry, type PackageRecord } from "./model.js";
 
 export const RECORD_FORMAT = 1;
+const ITEMS_PER_PIECE = 200;
 
 interface StoredRecord {
   path: string;
@@ -32,30 +34,33 @@ export function parseRecord(file: TextFile): PackageRecord {
   };
 }
 
-/** JSON with one item per line. The Rust rinstall reads it as YAML, and ignores the keys that it does not know. */
-export function serializeRecord({ path, entries, directories, displaced }: PackageRecord): string {
-  const lists = {
-    files: entries.filter((entry) => !isLink(entry)),
-    links: entries.filter(isLink),
-    directories,
-    displaced,
-  };
-  const sections = Object.entries(lists).map(([key, items]) => {
-    // A quote inside a JSON string is escaped, so this can only match between two items.
-    const inner =
-      key === "directories"
-        ? items.map((item) => JSON.stringify(item)).join(",\n    ")
-        : JSON.stringify(items).slice(1, -1).replaceAll('},{"path":', '},\n    {"path":');
-    const lines = inner && `\n    ${inner}`;
-    return `  "${key}": [${lines}${lines && "\n  "}]`;
-  });
-  const text = `{\n  "path": ${JSON.stringify(path)},\n  "format": ${RECORD_FORMAT},\n${sections.join(",\n")}\n}\n`;
-  if (Buffer.byteLength(text) === text.length && !text.includes("\x7f")) return text;
-  // JSON leaves these characters raw, but YAML forbids or folds them.
-  return text.replace(
-    /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+/**
+ * JSON with one item per line, in pieces, as a record may hold 100,000 files. The Rust rinstall reads it as YAML, and
+ * ignores the keys that it does not know. `complete` gives each file's entry its last details.
+ */
+export function* serializeRecord(
+  { path, entries, directories, displaced }: PackageRecord,
+  complete: (entry: FileEntry) => FileEntry = (entry) => entry,
+): Generator<string> {
+  yield jsonAsYaml(`{\n  "path": ${JSON.stringify(path)},\n  "format": ${RECORD_FORMAT}`);
+  yield* listOf(
+    "files",
+    entries.filter((entry): entry is FileEntry => !isLink(entry)),
+    complete,
   );
+  yield* listOf("links", entries.filter(isLink));
+  yield* listOf("directories", directories);
+  yield* listOf("displaced", displaced);
+  yield "\n}\n";
+}
+
+function* listOf<T>(key: string, items: readonly T[], complete: (item: T) => T = (item) => item): Generator<string> {
+  yield `,\n  "${key}": [`;
+  for (let start = 0; start < items.length; start += ITEMS_PER_PIECE) {
+    const lines = items.slice(start, start + ITEMS_PER_PIECE).map((item) => JSON.stringify(complete(item)));
+    yield `${start > 0 ? "," : ""}\n    ${jsonAsYaml(lines.join(",\n    "))}`;
+  }
+  yield items.length > 0 ? "\n  ]" : "]";
 }
 
 function readStored(file: TextFile): StoredRecord {

@@ -44,7 +44,7 @@ describe("a record of the Rust rinstall", () => {
 });
 
 test("record format 1 opens whole, and uninstalls", () => {
-  expect(serializeRecord(parseRecord(decodeText(Buffer.from(sample("record-1.pkg")), "x")))).toBe(
+  expect([...serializeRecord(parseRecord(decodeText(Buffer.from(sample("record-1.pkg")), "x")))].join("")).toBe(
     sample("record-1.pkg"),
   );
   const box = sandboxWith("record-1.pkg", "hello.pkg", {
