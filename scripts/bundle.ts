@@ -7,6 +7,7 @@ const ENTRIES: Record<string, string> = {
   main: "src/cli/main.ts",
   index: "src/index.ts",
   dirs: "src/dirs/index.ts",
+  env: "src/env/index.ts",
   "copy-worker": "src/apply/copy-worker.ts",
 };
 

@@ -20,10 +20,12 @@ pkgs:
     data: [.]
 `;
 
+const STACK = 'include: []\nall: &all\n  A: ${A:=/a}\n  B: "${A}/b:${B}"\nlinux:\n  <<: *all\n';
 const SITE = ["--user", "--no-config", "-y"];
 
 /** Each pack's command lines. */
 const PACKS: Record<string, string[][]> = {
+  env: [["env", "-r"]],
   install: [["install", "--update", "--no-sync", ...SITE]],
 };
 
@@ -42,6 +44,7 @@ const scratch = mkdtempSync(join(tmpdir(), "rinstall-build-"));
 try {
   process.chdir(mkdtempSync(join(scratch, "project-")));
   writeFileSync("install.yml", SPEC);
+  writeFileSync("default.env", STACK);
   for (const [pack, lines] of Object.entries(PACKS)) {
     const { source, cache } = packPathsOf(dist, pack);
     const chunks = [...(await exercise(pack, lines)).modules.keys()];

@@ -17,6 +17,9 @@ export type ErrorCode =
   | "not-installed"
   | "changed-meanwhile"
   | "recovery-failed"
+  | "bad-key"
+  | "command-not-found"
+  | "command-failed"
   | "interrupted"
   | "system"
   | "internal";
@@ -86,6 +89,15 @@ export function tolerating<T>(codes: readonly string[], call: () => T): T | unde
   } catch (error) {
     if (hasCode(error, ...codes)) return undefined;
     throw error;
+  }
+}
+
+/** Repeats a read or write on an inherited descriptor, which someone else may have made non-blocking. */
+export function whenReady(call: () => number): number {
+  for (;;) {
+    const length = tolerating(["EAGAIN"], call);
+    if (length !== undefined) return length;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
   }
 }
 

@@ -47,6 +47,7 @@ test("the built package exports what it promises, to import and to require", () 
   const box = new Sandbox({ "node_modules/rinstall": { link: REPO } });
   const promised = {
     rinstall: ["RinstallError", "applyPlan", "loadProject", "planInstall", "planUninstall"],
+    "rinstall/env": ["RinstallError", "getenv", "init", "loadStack", "revert"],
     "rinstall/dirs": ["RinstallError", "standardDirectories", "standardFiles"],
   };
   for (const [entry, names] of Object.entries(promised)) {
@@ -55,7 +56,7 @@ test("the built package exports what it promises, to import and to require", () 
   }
 });
 
-test.each(["library", "standard-directories"])(
+test.each(["library", "standard-directories", "env"])(
   "the example in docs/%s.md passes the type checker, and prints what the page says",
   (page) => {
     const [, code, output] = /```js\n([\s\S]*?)```[\s\S]*?```text\n([\s\S]*?)```/.exec(

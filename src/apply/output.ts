@@ -1,6 +1,6 @@
-import { linkSync, renameSync } from "node:fs";
+import { linkSync, realpathSync, renameSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { hasCode, RinstallError, systemError } from "../errors.js";
+import { ABSENT, hasCode, RinstallError, systemError, tolerating } from "../errors.js";
 import { discard, NO_HARD_LINK, statIfAny } from "./files.js";
 import { flushToDisk } from "./flush.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
@@ -20,7 +20,12 @@ export async function writeOutput(
   pieces: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   { mode, exclusive, signal }: OutputOptions,
 ): Promise<void> {
-  const staged = join(dirname(path), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
+  const existing = tolerating(ABSENT, () => statSync(path));
+  if (existing && !existing.isFile())
+    throw new RinstallError("conflict", `${path} is not a regular file`, { hint: "name a file to write" });
+  // An output that is a symlink, as into a checkout of dotfiles, stays one.
+  const location = existing ? realpathSync(path) : path;
+  const staged = join(dirname(location), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
   let file: NewFile | undefined;
   try {
     file = new NewFile(staged, { mode });
@@ -30,8 +35,8 @@ export async function writeOutput(
     }
     file.finish();
     await flushToDisk([staged], []);
-    if (exclusive) placeNew(staged, path);
-    else renameSync(staged, path);
+    if (exclusive) placeNew(staged, location);
+    else renameSync(staged, location);
   } catch (error) {
     throw systemError(`write ${path}`, error);
   } finally {

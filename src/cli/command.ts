@@ -9,6 +9,8 @@ export interface Flag {
   value?: string;
   /** May be given several times. */
   repeatable?: true;
+  /** Takes every word up to the next flag, or none. */
+  variadic?: true;
   /** The values to complete. */
   choices?: readonly string[];
 }
@@ -16,7 +18,7 @@ export interface Flag {
 export type Flags = Record<string, Flag>;
 
 export type Values<F extends Flags> = {
-  [Key in keyof F]?: F[Key] extends { repeatable: true }
+  [Key in keyof F]?: F[Key] extends { repeatable: true } | { variadic: true }
     ? string[]
     : F[Key] extends { value: string }
       ? string
@@ -27,6 +29,8 @@ export interface Context {
   cwd: string;
   env: Environment;
   terminal: Terminal;
+  /** The words after `--`, for a command that runs another. */
+  command?: string[];
 }
 
 /** Parsing, help, the man page and the shells' completions all follow from this. */
@@ -34,7 +38,7 @@ export interface Command<F extends Flags = Flags> {
   name: string;
   summary: string;
   details: string;
-  operands?: { usage: string; least?: number; most?: number; choices?: readonly string[] };
+  operands?: { usage: string; least?: number; most?: number; choices?: readonly string[]; hasCommand?: true };
   flags: F;
   examples: [description: string, words: string][];
   /** Gives the exit status, if not 0. */

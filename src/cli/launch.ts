@@ -1,5 +1,9 @@
 // The executable.
 import { loadMain } from "./code-cache.js";
 
-const { main } = loadMain(__dirname, "install", require);
-void main(process.argv.slice(2)).then((status) => process.exit(status));
+const [, path = "", ...words] = process.argv;
+const program = path.slice(path.lastIndexOf("/") + 1);
+const pack = words[0] === "env" || program === "envstack" || program === "eget" ? "env" : "install";
+void loadMain(__dirname, pack, require)
+  .main(words, program)
+  .then((status) => process.exit(status));

@@ -1,5 +1,5 @@
 import { version } from "../../package.json";
-import { RinstallError, toRinstallError } from "../errors.js";
+import { type ErrorCode, RinstallError, toRinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import type { Command, Context } from "./command.js";
 import { COMMANDS, loadAllCommands } from "./commands/index.js";
@@ -7,13 +7,14 @@ import { parseArguments } from "./parse.js";
 import { reportError } from "./report-error.js";
 import { Terminal } from "./terminal.js";
 
+const STATUSES: Partial<Record<ErrorCode, number>> = { usage: 2, "command-failed": 126, "command-not-found": 127 };
 const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 
-/** Runs one command line, and gives the exit status. */
-export async function main(words: string[]): Promise<number> {
+/** Runs one command line, and gives the exit status. `program` is the name that it was called by. */
+export async function main(words: string[], program: string = "rinstall"): Promise<number> {
   const terminal = await Terminal.open(process.env);
   try {
-    return (await dispatch(words, { cwd: process.cwd(), env: process.env, terminal })) ?? 0;
+    return (await dispatch(wordsOf(program, words), { cwd: process.cwd(), env: process.env, terminal })) ?? 0;
   } catch (thrown) {
     const error = toRinstallError(thrown);
     // If stdout itself is what failed, stderr is all that is left.
@@ -21,8 +22,17 @@ export async function main(words: string[]): Promise<number> {
     reportError(terminal, error);
     if (process.env.RINSTALL_DEBUG) terminal.tell(String(((error.cause ?? error) as Error).stack));
     if (error.code === "interrupted") return 128 + (SIGNAL_NUMBERS[String(error.cause)] ?? 2);
-    return error.code === "usage" ? 2 : 1;
+    return STATUSES[error.code] ?? 1;
   }
+}
+
+/** Through a link with another tool's name, the program acts as that tool. */
+function wordsOf(program: string, words: string[]): string[] {
+  if (program === "envstack") return ["env", ...words];
+  if (program !== "eget") return words;
+  if (words.length !== 1)
+    throw new RinstallError("invalid-input", "eget takes exactly one name", { hint: 'see "rinstall env --help"' });
+  return ["env", `--get=${words[0]}`];
 }
 
 async function dispatch(words: string[], context: Context): Promise<number | undefined> {
@@ -42,9 +52,11 @@ async function dispatch(words: string[], context: Context): Promise<number | und
     return;
   }
   const command = await loadCommand(name ?? "install");
-  const { flags, operands } = parseArguments(command, rest);
+  const { flags, operands, command: inner } = parseArguments(command, rest);
   terminal.quiet = flags.quiet === true;
-  return (await command.run(flags, operands, context)) ?? 0;
+  const stacks = flags.stack as unknown as string[] | undefined;
+  const env = stacks ? (await import("../env/overlay.js")).overlayStacks(stacks, context) : context.env;
+  return (await command.run(flags, operands, { ...context, env, command: inner })) ?? 0;
 }
 
 /** The command is the first word after the global flags. Any other flag there means `install`, as it once did. */

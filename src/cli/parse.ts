@@ -6,9 +6,15 @@ import { type Command, type Flag, type Flags, namesOf, type Values } from "./com
 export interface Arguments {
   flags: Values<Flags>;
   operands: string[];
+  command?: string[];
 }
 
-export function parseArguments(command: Command, words: readonly string[]): Arguments {
+export function parseArguments(command: Command, line: readonly string[]): Arguments {
+  const end = command.operands?.hasCommand ? line.indexOf("--") : -1;
+  return end < 0 ? parseOwn(command, line) : { ...parseOwn(command, line.slice(0, end)), command: line.slice(end + 1) };
+}
+
+function parseOwn(command: Command, words: readonly string[]): Arguments {
   const { canonical, used } = canonicalise(command, words);
   // clipanion's parser grows with the square of the options, so it learns only those on this command line.
   class Line extends ClipanionCommand {
@@ -29,14 +35,16 @@ export function parseArguments(command: Command, words: readonly string[]): Argu
   const { least = 0, most = Number.POSITIVE_INFINITY, usage } = command.operands ?? { most: 0 };
   if (line.operands.length < least) throw usageError(command, `${command.name} needs ${usage}`);
   if (line.operands.length > most) throw usageError(command, `unexpected argument "${line.operands[most]}"`);
+  const valueAt = (key: string): unknown =>
+    command.flags[key]?.variadic ? (line[`flag:${key}`] as string[]).filter(Boolean) : line[`flag:${key}`];
   return {
-    flags: Object.fromEntries([...used].map((key) => [key, line[`flag:${key}`]])) as Values<Flags>,
+    flags: Object.fromEntries([...used].map((key) => [key, valueAt(key)])) as Values<Flags>,
     operands: line.operands,
   };
 }
 
-function optionOf({ names, value, repeatable }: Flag): unknown {
-  return repeatable ? Option.Array(names) : value ? Option.String(names) : Option.Boolean(names);
+function optionOf({ names, value, repeatable, variadic }: Flag): unknown {
+  return repeatable || variadic ? Option.Array(names) : value ? Option.String(names) : Option.Boolean(names);
 }
 
 /** Rewrites the forms that the Rust tool takes but clipanion does not, such as `-yPdir`, as `-y -P=dir`. */
@@ -66,7 +74,12 @@ function canonicalise(command: Command, words: readonly string[]): { canonical: 
       );
     used.add(key);
     const flag = command.flags[key] as Flag;
-    if (!flag.value) {
+    if (flag.variadic) {
+      // clipanion has no such options, so each word gets the flag. An empty one only marks the flag as given.
+      canonical.push(`${name}=${attached.startsWith("=") ? attached.slice(1) : ""}`);
+      if (attached && !attached.startsWith("=")) queue.unshift(`-${attached}`);
+      while (queue[0] !== undefined && !isFlagLike(queue[0])) canonical.push(`${name}=${queue.shift()}`);
+    } else if (!flag.value) {
       if (attached.startsWith("=")) throw usageError(command, `${name} takes no value`);
       canonical.push(name);
       if (attached) queue.unshift(`-${attached}`);

@@ -34,6 +34,16 @@ export const PROJECT_FLAGS = {
   },
 } as const satisfies Flags;
 
+/** The dispatcher acts on this one, before the command runs. */
+export const STACK_FLAGS = {
+  stack: {
+    names: "--stack",
+    value: "NAME",
+    repeatable: true,
+    description: "Lay this environment stack over the environment first",
+  },
+} as const satisfies Flags;
+
 const VARIABLE_FLAGS = Object.fromEntries(
   VARIABLE_NAMES.map((name) => [name, { names: flagOf(name), value: "DIR", description: VARIABLES[name].description }]),
 ) as Record<Variable, { names: string; value: string; description: string }>;
@@ -43,6 +53,7 @@ export const DIRECTORY_FLAGS = {
   user: { names: "--user", description: "For this user alone; the default for everyone else" },
   ...GLOBAL_FLAGS,
   noConfig: { names: "--no-config", description: "Read no rinstall.yml" },
+  ...STACK_FLAGS,
   ...VARIABLE_FLAGS,
 } as const satisfies Flags;
 

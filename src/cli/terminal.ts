@@ -1,6 +1,6 @@
 import { fstatSync, statSync, writeSync } from "node:fs";
 import type { Environment } from "../dirs/variables.js";
-import { hasCode, systemError } from "../errors.js";
+import { hasCode, systemError, whenReady } from "../errors.js";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -121,12 +121,10 @@ function write(fd: number, text: string): void {
   const bytes = Buffer.from(text);
   for (let written = 0; written < bytes.length; ) {
     try {
-      written += writeSync(fd, bytes, written);
+      written += whenReady(() => writeSync(fd, bytes, written));
     } catch (error) {
-      if (hasCode(error, "EAGAIN")) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-      else if (fd === STDERR || hasCode(error, "EPIPE"))
-        return; // Nobody is listening, as after `| head`.
-      else throw systemError("write to standard output", error);
+      if (fd === STDERR || hasCode(error, "EPIPE")) return; // Nobody is listening, as after `| head`.
+      throw systemError("write to standard output", error);
     }
   }
 }

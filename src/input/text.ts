@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { hasCode, type Place, RinstallError, systemError } from "../errors.js";
+import { hasCode, type Place, RinstallError, systemError, whenReady } from "../errors.js";
 
 export const MIB = 1024 * 1024;
 export const MAX_INPUT_BYTES = 8 * MIB;
@@ -19,11 +19,20 @@ export interface TextFile {
 /** Reads any file of ours or the user's; nothing if it does not exist. */
 export function readTextFile(path: string, name: string = path, limit: number = MAX_INPUT_BYTES): TextFile | undefined {
   try {
-    return decodeText(readUpTo(path, limit + 1), name, limit);
+    const fd = openSync(path, "r");
+    try {
+      return decodeText(readUpTo(fd, limit + 1), name, limit);
+    } finally {
+      closeSync(fd);
+    }
   } catch (error) {
     if (hasCode(error, "ENOENT", "ENOTDIR")) return undefined;
     throw systemError(`read ${name}`, error);
   }
+}
+
+export function readStandardInput(): TextFile {
+  return decodeText(readUpTo(0, MAX_INPUT_BYTES + 1), "stdin");
 }
 
 export function decodeText(bytes: Buffer, name: string, limit: number = MAX_INPUT_BYTES): TextFile {
@@ -82,22 +91,17 @@ function encodingOf(bytes: Buffer, name: string): "utf-8" | "utf-16le" | "utf-16
 }
 
 /** Reads in pieces, because a pipe or device has no size to check beforehand. */
-function readUpTo(path: string, most: number): Buffer {
-  const fd = openSync(path, "r");
-  try {
-    const pieceSize = Math.min(most, fstatSync(fd).size + 4096);
-    const pieces: Buffer[] = [];
-    for (let total = 0; total < most; ) {
-      const piece = Buffer.allocUnsafe(pieces.length === 0 ? pieceSize : 65536);
-      const length = readSync(fd, piece);
-      if (length === 0) break;
-      pieces.push(piece.subarray(0, length));
-      total += length;
-    }
-    return pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces);
-  } finally {
-    closeSync(fd);
+function readUpTo(fd: number, most: number): Buffer {
+  const pieceSize = Math.min(most, fstatSync(fd).size + 4096);
+  const pieces: Buffer[] = [];
+  for (let total = 0; total < most; ) {
+    const piece = Buffer.allocUnsafe(pieces.length === 0 ? pieceSize : 4096);
+    const length = whenReady(() => readSync(fd, piece));
+    if (length === 0) break;
+    pieces.push(piece.subarray(0, length));
+    total += length;
   }
+  return pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces);
 }
 
 /** For JSON that a program wrote; nothing if it is not JSON after all. */

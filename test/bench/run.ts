@@ -1,10 +1,12 @@
 // npm run bench [-- WORKLOAD...]. It needs about 5 GB under $TMPDIR.
+
 import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
+import { ENV_WORKLOADS } from "./env.js";
 import { SCRATCH } from "./harness.js";
 import { INSTALL_WORKLOADS } from "./install.js";
 
-const WORKLOADS = { ...INSTALL_WORKLOADS };
+const WORKLOADS = { ...INSTALL_WORKLOADS, ...ENV_WORKLOADS };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
 
 try {

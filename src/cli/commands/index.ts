@@ -14,6 +14,7 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["tarball", () => import("./tarball.js")],
   ["dirs", () => import("./dirs.js")],
   ["xdg", () => import("./xdg.js")],
+  ["env", () => import("./env.js")],
 ]);
 
 export function loadAllCommands(): Promise<Command[]> {
