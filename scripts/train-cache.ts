@@ -26,6 +26,7 @@ const SITE = ["--user", "--no-config", "-y"];
 /** Each pack's command lines. */
 const PACKS: Record<string, string[][]> = {
   env: [["env", "-r"]],
+  deploy: [["deploy", "-y", "--no-sync"]],
   install: [["install", "--update", "--no-sync", ...SITE]],
 };
 
@@ -45,6 +46,7 @@ try {
   process.chdir(mkdtempSync(join(scratch, "project-")));
   writeFileSync("install.yml", SPEC);
   writeFileSync("default.env", STACK);
+  writeFileSync("dist.json", JSON.stringify({ targets: { all: { source: ".", destination: "{DEPLOY_ROOT}/all" } } }));
   for (const [pack, lines] of Object.entries(PACKS)) {
     const { source, cache } = packPathsOf(dist, pack);
     const chunks = [...(await exercise(pack, lines)).modules.keys()];

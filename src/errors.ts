@@ -20,6 +20,8 @@ export type ErrorCode =
   | "bad-key"
   | "command-not-found"
   | "command-failed"
+  | "step-failed"
+  | "git"
   | "interrupted"
   | "system"
   | "internal";
@@ -36,6 +38,7 @@ export interface Place {
 interface Details {
   hint?: string;
   place?: Place;
+  output?: string;
   cause?: unknown;
   problems?: readonly RinstallError[];
 }
@@ -47,14 +50,17 @@ export class RinstallError extends Error {
   /** The way out. */
   readonly hint?: string;
   readonly place?: Place;
+  /** What a program that failed wrote on its stderr. */
+  readonly output?: string;
   /** Every problem, when several were found together; this error then repeats the first. */
   readonly problems?: readonly RinstallError[];
 
-  constructor(code: ErrorCode, message: string, { hint, place, cause, problems }: Details = {}) {
+  constructor(code: ErrorCode, message: string, { hint, place, output, cause, problems }: Details = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.hint = hint;
     this.place = place;
+    this.output = output;
     this.problems = problems;
   }
 }

@@ -20,8 +20,12 @@ export interface ApplyOptions extends LockOptions {
 export type Recovery = "undone" | "finished";
 
 /** Recovers, plans under the lock, and applies. Returns the plan that it applied. */
-export async function transact(ground: Ground, makePlan: () => Promise<Plan>, options: ApplyOptions): Promise<Plan> {
-  let early: Plan | undefined;
+export async function transact<P extends Plan>(
+  ground: Ground,
+  makePlan: () => Promise<P>,
+  options: ApplyOptions,
+): Promise<P> {
+  let early: P | undefined;
   if (!isInUse(ground.state)) {
     // Taking the lock would create directories, and a command that cannot succeed must leave the disk untouched.
     early = await makePlan().catch((error) => (isInUse(ground.state) ? undefined : Promise.reject(error)));

@@ -22,7 +22,10 @@ export class Foundation {
       }
       this.made.push(directory);
       tolerating(["EEXIST"], () =>
-        makeDirectory(directory, state?.privateDirectories.includes(directory) ? 0o700 : 0o755),
+        makeDirectory(
+          directory,
+          state?.privateDirectories.includes(directory) ? 0o700 : (state?.directoryMode ?? 0o755),
+        ),
       );
     }
   }

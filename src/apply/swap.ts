@@ -1,12 +1,13 @@
-import { linkSync, readdirSync, renameSync } from "node:fs";
+import { readdirSync, renameSync } from "node:fs";
 import { hasCode, RinstallError, systemError } from "../errors.js";
 import { childOf } from "../paths.js";
 import { EMPTIED_DIRECTORY } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
-import { NO_HARD_LINK, statIfAny } from "./files.js";
+import { statIfAny } from "./files.js";
 import { type Journal, namesOf } from "./journal.js";
 import type { Pace } from "./pace.js";
 import type { Work } from "./units.js";
+import { linkTo } from "./write.js";
 
 /** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the units that allow it. */
 export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> {
@@ -14,11 +15,10 @@ export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> 
   work.forEach((item, index) => {
     if (item.unit.action !== "replace" || expectationOf(item) === EMPTIED_DIRECTORY) return;
     try {
-      linkSync(item.unit.location, namesOf(journal, index).linked);
-      linked.add(item);
+      if (linkTo(item.unit.location, namesOf(journal, index).linked)) linked.add(item);
     } catch (error) {
       if (hasCode(error, "ENOENT")) throw changedMeanwhile(item);
-      if (!hasCode(error, ...NO_HARD_LINK)) throw systemError(`back up ${item.root.path}`, error);
+      throw systemError(`back up ${item.root.path}`, error);
     }
   });
   return linked;

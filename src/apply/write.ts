@@ -15,7 +15,7 @@ import {
   type Stats,
   symlinkSync,
 } from "node:fs";
-import { hasCode, RinstallError } from "../errors.js";
+import { RinstallError, tolerating } from "../errors.js";
 import type { Write } from "../plan/types.js";
 import type { Hasher } from "../record/checksum.js";
 import { NO_HARD_LINK, withoutModes, writeFully } from "./files.js";
@@ -149,30 +149,27 @@ export function* copyInPieces(
 
 /** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
 export function* preserve(original: string, location: string): Generator<number, Written> {
-  try {
-    linkSync(original, location);
-    return writtenAt(location);
-  } catch (error) {
-    if (!hasCode(error, ...NO_HARD_LINK)) throw error;
-  }
+  if (linkTo(original, location)) return writtenAt(location);
   const stats = lstatSync(original);
   const { uid, gid } = stats;
-  if (stats.isFile())
-    return yield* copyInPieces(
-      original,
-      location,
-      { mode: stats.mode & 0o7777, owner: { uid, gid } },
-      undefined,
-      stats,
-    );
-  if (!stats.isSymbolicLink()) {
+  if (!stats.isFile()) {
     throw new RinstallError("conflict", `cannot set aside ${original}: it is a socket, device or FIFO`, {
       hint: "move it away",
     });
   }
+  return yield* copyInPieces(original, location, { mode: stats.mode & 0o7777, owner: { uid, gid } }, undefined, stats);
+}
+
+/** Gives a file a second name; false where that is refused. A symlink can always be made again instead. */
+export function linkTo(original: string, location: string): boolean {
+  const stats = lstatSync(original);
+  // Outside Linux, link(2) may follow a symlink.
+  const mayLink = process.platform === "linux" || !stats.isSymbolicLink();
+  if (mayLink && tolerating(NO_HARD_LINK, () => [linkSync(original, location)])) return true;
+  if (!stats.isSymbolicLink()) return false;
   symlinkSync(readlinkSync(original, "buffer"), location);
-  withoutModes(() => lchownSync(location, uid, gid));
-  return writtenAt(location);
+  withoutModes(() => lchownSync(location, stats.uid, stats.gid));
+  return true;
 }
 
 function writtenAt(location: string): Written {

@@ -1,9 +1,9 @@
 import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.js";
 import { changesDisk, type Ground, type Plan } from "../plan/types.js";
+import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
 import { ProgressBar } from "./progress-bar.js";
-import { warnOfPendingRecovery } from "./recorded.js";
-import { reportPlan } from "./report-plan.js";
+
 import type { Terminal } from "./terminal.js";
 
 export const DRY_RUN_NOTICE = "Dry run: nothing was changed. Pass -y to apply this.";
@@ -15,21 +15,32 @@ interface ChangeFlags {
 }
 
 /** Prints a plan, or with -y applies it: what every changing command ends in. */
-export async function carryOut(
+export async function carryOut<P extends Plan>(
   ground: Ground,
-  makePlan: () => Promise<Plan>,
+  makePlan: () => Promise<P>,
   flags: ChangeFlags,
   { terminal }: Context,
-): Promise<Plan> {
+  report: (terminal: Terminal, plan: P, applied: boolean) => void,
+): Promise<P> {
   if (!flags.yes) warnOfPendingRecovery(terminal, ground);
   const plan = flags.yes
     ? await interruptibly(terminal, flags, (options) => transact(ground, makePlan, options))
     : await makePlan();
   if (plan.unwritable.length > 0) plan.warnings.push(describeUnwritable(plan.unwritable));
-  reportPlan(terminal, plan, flags.yes === true);
+  report(terminal, plan, flags.yes === true);
+  for (const warning of plan.warnings) terminal.warn(warning);
+  for (const note of plan.notes) terminal.note(note);
   if (!changesDisk(plan)) terminal.note("everything is up to date");
   if (!flags.yes) terminal.tell(DRY_RUN_NOTICE);
   return plan;
+}
+
+export function warnOfPendingRecovery(terminal: Terminal, { state }: Ground): void {
+  if (!state || !hasJournal(state.directory)) return;
+  const command = `rinstall recover${state.directory.endsWith("/.distman") ? " --deploy" : ""} -y`;
+  terminal.warn(
+    `recovery is pending, unless another rinstall is at work: "${command}" settles the interrupted command`,
+  );
 }
 
 /** Runs the executor with signals turned into a request to stop, which it honours where that is safe. */

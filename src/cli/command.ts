@@ -11,6 +11,8 @@ export interface Flag {
   repeatable?: true;
   /** Takes every word up to the next flag, or none. */
   variadic?: true;
+  /** A switch whose value is how often it is given. */
+  counted?: true;
   /** The values to complete. */
   choices?: readonly string[];
 }
@@ -22,7 +24,9 @@ export type Values<F extends Flags> = {
     ? string[]
     : F[Key] extends { value: string }
       ? string
-      : boolean;
+      : F[Key] extends { counted: true }
+        ? number
+        : boolean;
 };
 
 export interface Context {

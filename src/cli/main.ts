@@ -29,6 +29,8 @@ export async function main(words: string[], program: string = "rinstall"): Promi
 /** Through a link with another tool's name, the program acts as that tool. */
 function wordsOf(program: string, words: string[]): string[] {
   if (program === "envstack") return ["env", ...words];
+  if (program === "dist" || program === "distman")
+    return ["deploy", "--yes", ...words.slice(program === "distman" && words[0] === "dist" ? 1 : 0)];
   if (program !== "eget") return words;
   if (words.length !== 1)
     throw new RinstallError("invalid-input", "eget takes exactly one name", { hint: 'see "rinstall env --help"' });

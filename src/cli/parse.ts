@@ -43,7 +43,8 @@ function parseOwn(command: Command, words: readonly string[]): Arguments {
   };
 }
 
-function optionOf({ names, value, repeatable, variadic }: Flag): unknown {
+function optionOf({ names, value, repeatable, variadic, counted }: Flag): unknown {
+  if (counted) return Option.Counter(names);
   return repeatable || variadic ? Option.Array(names) : value ? Option.String(names) : Option.Boolean(names);
 }
 

@@ -1,11 +1,10 @@
 import { Installation } from "../inspect/installed.js";
 import { groundOf, siteOf } from "../plan/site.js";
-import type { Ground } from "../plan/types.js";
+
 import { locateInstalled } from "../plan/uninstall.js";
-import { hasJournal } from "../record/state.js";
+import { warnOfPendingRecovery } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
 import { destdirFrom, directoriesFrom, type SITE_FLAGS } from "./shared-flags.js";
-import type { Terminal } from "./terminal.js";
 
 /** The records for a command that only reads them, and the names of the packages that `words` name. */
 export async function installationFrom(
@@ -21,11 +20,4 @@ export async function installationFrom(
       : { site: siteOf(directories, [], options), packages: [] };
   warnOfPendingRecovery(context.terminal, groundOf(site));
   return { installation: new Installation(site), packages };
-}
-
-export function warnOfPendingRecovery(terminal: Terminal, { state }: Ground): void {
-  if (!state || !hasJournal(state.directory)) return;
-  terminal.warn(
-    'recovery is pending, unless another rinstall is at work: "rinstall recover -y" settles the interrupted command',
-  );
 }

@@ -12,20 +12,21 @@ export function reportError(terminal: Terminal, error: RinstallError): void {
         error: { ...documentOf(error), problems: (error.problems ?? [error]).map(documentOf) },
       }),
     );
-  for (const { message, place, hint } of error.problems ?? [error]) {
+  for (const { message, place, hint, output } of error.problems ?? [error]) {
     const where = place ? `${place.file}:${place.line}:${place.column}: ` : "";
     const lines = [
       `${terminal.paintErr("red", "error:")} ${printable(where + message)}`,
       ...(place ? excerptOf(place) : []),
     ];
+    if (output) lines.push(...output.split("\n").map((line) => `  > ${printable(line)}`));
     if (hint) lines.push(`  ${terminal.paintErr("cyan", "hint:")} ${printable(hint)}`);
     terminal.tell(lines.join("\n"));
   }
   if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
 }
 
-function documentOf({ code, message, hint, place }: RinstallError): object {
-  return { code, message, hint, place };
+function documentOf({ code, message, hint, place, output }: RinstallError): object {
+  return { code, message, hint, place, output };
 }
 
 function excerptOf({ line, column, text }: Place): string[] {

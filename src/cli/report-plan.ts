@@ -30,8 +30,6 @@ export function reportPlan(terminal: Terminal, plan: Plan, applied: boolean): vo
   for (const operation of terminal.quiet && applied ? plan.operations : []) {
     if (operation.action === "set-aside") terminal.warn(`${operation.source} is set aside as ${operation.path}`);
   }
-  for (const warning of plan.warnings) terminal.warn(warning);
-  for (const note of plan.notes) terminal.note(note);
 }
 
 function linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied: boolean): string[] {

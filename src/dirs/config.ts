@@ -2,7 +2,7 @@ import validate from "#validators/rinstall";
 import { type Place, RinstallError, throwIfAny } from "../errors.js";
 import { placeAt, readTextFile } from "../input/text.js";
 import { fieldsOf, isNull } from "../input/tree.js";
-import { violationsOf } from "../input/validate.js";
+import { asWarning, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 import { isVariable, type Variable } from "./variables.js";
 
@@ -25,9 +25,7 @@ export function readConfig(path: string, name: string, required: boolean): Confi
 
   const violations = violationsOf(file, root, validate);
   throwIfAny(violations.filter(({ unknownKey }) => unknownKey === undefined).map(({ error }) => error));
-  for (const { error } of violations) {
-    config.warnings.push(`${name}:${error.place?.line}:${error.place?.column}: ${error.message}; ${error.hint}`);
-  }
+  config.warnings = violations.map(({ error }) => asWarning(error));
   for (const [key, { value }] of fieldsOf(root)) {
     // A lone `~` is YAML's null, but in a file of directories it is the home directory.
     if (isVariable(key) && value.kind === "scalar" && (value.text === "~" || !isNull(value))) {

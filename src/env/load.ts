@@ -16,6 +16,8 @@ export interface LoadOptions {
   cwd: string;
   /** Searched in place of the working directory. */
   scope?: string;
+  /** One more directory to search, weaker than that one. */
+  alsoIn?: string;
   platform?: string;
   hierarchy?: boolean;
   /** Each stack that is named must exist, whatever IGNORE_MISSING says. */
@@ -79,12 +81,12 @@ export function loadStacks(names: readonly string[] | undefined, options: LoadOp
 function searchPathOf(
   envPath: string | undefined,
   hierarchy: boolean,
-  { env, cwd, scope = "." }: LoadOptions,
+  { env, cwd, scope = ".", alsoIn }: LoadOptions,
 ): string[] {
   const here = resolve(cwd, scope);
   const strongestFirst = hierarchy
     ? [...lineageOf(here), "/", env.DEFAULT_ENV_DIR]
-    : [here, ...(envPath ?? "").split(delimiter)];
+    : [here, alsoIn, ...(envPath ?? "").split(delimiter)];
   return [...new Set(strongestFirst.flatMap((directory) => (directory ? resolve(cwd, directory) : [])))].reverse();
 }
 

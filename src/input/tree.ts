@@ -68,3 +68,13 @@ export function toData(node: Node, booleanKeys: readonly string[] = [], key?: st
   const isBoolean = key !== undefined && booleanKeys.includes(key) && /^(true|false)$/i.test(node.text);
   return isBoolean ? node.text.toLowerCase() === "true" : node.text;
 }
+
+/** Plain data with JSON's types. */
+export function toJson(node: Node): unknown {
+  if (node.kind === "list") return node.items.map(toJson);
+  if (node.kind === "map") return Object.fromEntries([...node.fields].map(([key, { value }]) => [key, toJson(value)]));
+  if (isNull(node)) return null;
+  return node.plain && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?)$/i.test(node.text)
+    ? JSON.parse(node.text.toLowerCase())
+    : node.text;
+}

@@ -24,19 +24,23 @@ const TYPE_NAMES: Record<string, string> = {
   integer: "a whole number",
 };
 
-/** Checks a tree against a schema, and points each violation at its line, in file order. */
+/** Checks a tree's `data` against a schema, and points each violation at its line, in file order. */
 export function violationsOf(
   file: TextFile,
   root: Node,
   validate: Validator,
-  booleanKeys: readonly string[] = [],
+  data: unknown = toData(root),
 ): Violation[] {
-  if (validate(toData(root, booleanKeys))) return [];
+  if (validate(data)) return [];
   return (validate.errors ?? [])
     .filter(({ keyword }) => keyword !== "if" && keyword !== "propertyNames") // These only repeat an inner error.
     .map((error) => locate(file, root, error))
     .sort((a, b) => a.offset - b.offset)
     .filter((violation, index, all) => violation.unknownKey || !isExplained(violation, all[index - 1], all[index + 1]));
+}
+
+export function asWarning({ place, message, hint }: RinstallError): string {
+  return `${place?.file}:${place?.line}:${place?.column}: ${message}; ${hint}`;
 }
 
 interface Located extends Violation {
@@ -92,6 +96,8 @@ function describe({ keyword, params, parentSchema, data, message }: ErrorObject,
       const shown = wanted.includes("text") ? wanted.filter((name) => name !== TYPE_NAMES.boolean) : wanted;
       return [`${label} must be ${shown.join(" or ")}`, description];
     }
+    case "not":
+      return [`${label} has keys that exclude each other`, description];
     case "minLength":
     case "minProperties":
       return [`${label} is empty`, description];

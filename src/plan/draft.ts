@@ -15,7 +15,7 @@ export class Draft {
   /** Locations of the files that the plan removes. */
   readonly removed = new Set<string>();
   readonly state?: State;
-  private readonly operations: Operation[] = [];
+  readonly operations: Operation[] = [];
   /** Locations of the directories that the plan makes. */
   private readonly made = new Set<string>();
   private readonly shelves = new Map<string, string>();
@@ -45,7 +45,7 @@ export class Draft {
       package: pkg,
       path: this.disk.show(path),
       location,
-      mode: isPrivate ? 0o700 : 0o755,
+      mode: isPrivate ? 0o700 : (this.site.directoryMode ?? 0o755),
     });
   }
 
@@ -101,9 +101,13 @@ export class Draft {
     });
   }
 
+  copyPathOf(pkg: string, path: string): string {
+    return this.shelfOf(pkg) + path;
+  }
+
   /** Keeps a copy of the file at `path`, which the caller then replaces or removes. Returns the copy's final path. */
   setAside(pkg: string, path: string, stats: Stats): string {
-    const copy = this.shelfOf(pkg) + path;
+    const copy = this.copyPathOf(pkg, path);
     const content = { type: "original", path: this.disk.locationOf(path) } as const;
     this.write(pkg, copy, { action: "set-aside", source: this.disk.show(path), content, mode: stats.mode & 0o7777 });
     return copy;
@@ -138,7 +142,7 @@ export class Draft {
   private shelfOf(pkg: string): string {
     let shelf = this.shelves.get(pkg);
     for (let number = 1; shelf === undefined; number++) {
-      const candidate = childOf(`${this.stateDirectory}/${SAVED}`, `${pkg}-${number}`);
+      const candidate = childOf(`${this.stateDirectory}/${SAVED}`, `${pkg.replaceAll("/", "_")}-${number}`);
       if (!this.disk.stat(candidate) && !this.made.has(this.disk.locationOf(candidate))) shelf = candidate;
     }
     this.shelves.set(pkg, shelf);

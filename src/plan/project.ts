@@ -34,7 +34,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
 export function projectRootOf(cwd: string, typed: string = "."): string {
   const root = tolerating(ABSENT, () => realpathSync.native(`${resolve(cwd, typed)}/`));
   if (root) return root;
-  throw new RinstallError("not-found", `there is no project directory ${typed}`, { hint: "check --package-dir" });
+  throw new RinstallError("not-found", `there is no project directory ${typed}`, { hint: "check its path" });
 }
 
 function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "specPath"> {

@@ -9,6 +9,8 @@ export interface Site {
   /** The final path of the records' directory. Absent when files are only staged for a package manager. */
   stateDirectory?: string;
   privateDirectories: readonly string[];
+  /** For the other new directories; by default 0755. */
+  directoryMode?: number;
 }
 
 export interface SiteOptions {
@@ -31,13 +33,14 @@ export function siteOf(
 }
 
 /** The site as the executor needs it, and as it is right now. */
-export function groundOf({ destdir, stateDirectory, privateDirectories }: Site): Ground {
+export function groundOf({ destdir, stateDirectory, privateDirectories, directoryMode = 0o755 }: Site): Ground {
   if (stateDirectory === undefined) return { destdir: destdir?.location };
   const disk = new Disk(destdir);
   const { location, obstacle } = disk.directory(stateDirectory);
   if (obstacle) throw obstacle;
   const state = {
     directory: location,
+    directoryMode,
     privateDirectories: privateDirectories.map((path) => disk.directory(path).location),
     fingerprint: fingerprintOf(location),
   };

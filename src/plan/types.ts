@@ -22,7 +22,8 @@ export interface Ground {
 export interface State {
   /** The real path of the directory for the lock and the journal, which may not exist yet. */
   directory: string;
-  /** Those on the way to it that must be created 0700. */
+  /** The mode of the directories on the way to it, and those that must be 0700 instead. */
+  directoryMode: number;
   privateDirectories: string[];
   /** The records as the planner saw them. */
   fingerprint: string;
@@ -85,6 +86,6 @@ export function isWrite(operation: Operation): operation is Write {
   return "content" in operation;
 }
 
-export function changesDisk({ operations }: Plan): boolean {
+export function changesDisk({ operations }: Pick<Plan, "operations">): boolean {
   return operations.some(({ action }) => action !== "skip-config" && action !== "keep");
 }

@@ -75,7 +75,7 @@ function readStored(file: TextFile): StoredRecord {
   if (validate(data)) return data as StoredRecord;
   const fault = validate.errors?.[0]?.instancePath;
   const violation =
-    root && violationsOf(file, root, validate, ["replace"]).find(({ path }) => ["", ...path].join("/") === fault);
+    root && violationsOf(file, root, validate, data).find(({ path }) => ["", ...path].join("/") === fault);
   throw new RinstallError(
     "invalid-input",
     `the record ${file.name} is damaged: ${violation?.error.message ?? "it is incomplete"}`,

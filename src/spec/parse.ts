@@ -1,6 +1,6 @@
 import { RinstallError, throwIfAny } from "../errors.js";
 import { placeAt, type TextFile } from "../input/text.js";
-import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, type ScalarNode, textOf } from "../input/tree.js";
+import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, type ScalarNode, textOf, toData } from "../input/tree.js";
 import { type Validator, type Violation, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 import { ENTRY_KEYS_SINCE, isAtLeast, type Kind, kindOf, PIXMAPS, type Version } from "./kinds.js";
@@ -30,7 +30,7 @@ export async function parseSpec(file: TextFile): Promise<Spec> {
     declared?.kind === "scalar" ? await versionOf(declared.text, placeAt(file, declared.offset)) : undefined;
   const isFlat = fieldsOf(root).has("name") && !fieldsOf(root).has("pkgs");
   const { default: validate } = await VALIDATORS[isFlat ? "flat" : (version ?? LATEST_VERSION)]();
-  const violations = violationsOf(file, root, validate, BOOLEAN_KEYS);
+  const violations = violationsOf(file, root, validate, toData(root, BOOLEAN_KEYS));
   throwIfAny(violations.map((violation) => (isFlat ? violation.error : explainLaterKey(violation, version))));
   return isFlat ? flatSpec(file, root) : currentSpec(file, root, version as Version);
 }

@@ -2,11 +2,12 @@
 
 import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
+import { DEPLOY_WORKLOADS } from "./deploy.js";
 import { ENV_WORKLOADS } from "./env.js";
 import { SCRATCH } from "./harness.js";
 import { INSTALL_WORKLOADS } from "./install.js";
 
-const WORKLOADS = { ...INSTALL_WORKLOADS, ...ENV_WORKLOADS };
+const WORKLOADS = { ...INSTALL_WORKLOADS, ...ENV_WORKLOADS, ...DEPLOY_WORKLOADS };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
 
 try {

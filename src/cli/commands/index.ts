@@ -15,6 +15,7 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["dirs", () => import("./dirs.js")],
   ["xdg", () => import("./xdg.js")],
   ["env", () => import("./env.js")],
+  ["deploy", () => import("./deploy.js")],
 ]);
 
 export function loadAllCommands(): Promise<Command[]> {

@@ -6,6 +6,7 @@ import { groundOf, siteOf } from "../../plan/site.js";
 import { SHELLS } from "../../spec/kinds.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
+import { reportPlan } from "../report-plan.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
@@ -94,7 +95,13 @@ export default defineCommand({
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );
     }
-    const plan = await carryOut(groundOf(site), () => planInstall(project, directories, site, options), flags, context);
+    const plan = await carryOut(
+      groundOf(site),
+      () => planInstall(project, directories, site, options),
+      flags,
+      context,
+      reportPlan,
+    );
     if (flags.yes) summarise(plan, directories, context);
   },
 });

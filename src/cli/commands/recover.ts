@@ -1,7 +1,9 @@
-import { pendingRecovery, recover } from "../../apply/apply.js";
-import { groundOf, siteOf } from "../../plan/site.js";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
+import { groundOf, type Site, siteOf } from "../../plan/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
-import { defineCommand } from "../command.js";
+import { type Context, defineCommand } from "../command.js";
 import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
 import { printable } from "../terminal.js";
 
@@ -11,30 +13,49 @@ export default defineCommand({
   name: "recover",
   summary: "Finish or undo a command that was killed",
   details:
-    "Brings back exactly the state before or after the interrupted command. Every command that changes files does this first, so it is needed only when no such command is due.",
+    "Brings back exactly the state before or after the interrupted command. Every command that changes files does this first, so it is needed only when no such command is due. Where DEPLOY_ROOT is set or a dist.json is at hand, it covers deployments too.",
   examples: [
     ["See whether anything is pending", "recover --system"],
     ["Recover", "recover --system -y"],
+    ["Recover a deployment", "recover --deploy -y"],
   ],
-  flags: { ...CHANGE_FLAGS, ...SITE_FLAGS },
+  flags: {
+    ...CHANGE_FLAGS,
+    deploy: { names: "--deploy", description: "Only the deployments under DEPLOY_ROOT" },
+    ...SITE_FLAGS,
+  },
 
   async run(flags, _operands, context) {
-    const { terminal, cwd } = context;
-    const ground = groundOf(
-      siteOf(await directoriesFrom(flags, context), [], { cwd, destdir: destdirFrom(flags, context) }),
-    );
-    const recovery = flags.yes
-      ? await interruptibly(terminal, flags, (options) => recover(ground, options))
-      : pendingRecovery(ground);
-    const where = printable(ground.state?.directory ?? "");
-    terminal.report(
-      () => [
-        recovery
-          ? `${VERBS[recovery][flags.yes ? 1 : 0]} the interrupted command in ${where}`
+    const { terminal, cwd, env } = context;
+    const sites = flags.deploy
+      ? []
+      : [siteOf(await directoriesFrom(flags, context), [], { cwd, destdir: destdirFrom(flags, context) })];
+    if (flags.deploy || env.DEPLOY_ROOT || existsSync(resolve(cwd, "dist.json")))
+      sites.push(await deploySiteFrom(context));
+
+    const lines: string[] = [];
+    let recovery: Recovery | undefined;
+    for (const ground of sites.map(groundOf)) {
+      const found = flags.yes
+        ? await interruptibly(terminal, flags, (options) => recover(ground, options))
+        : pendingRecovery(ground);
+      const where = printable(ground.state?.directory ?? "");
+      lines.push(
+        found
+          ? `${VERBS[found][flags.yes ? 1 : 0]} the interrupted command in ${where}`
           : `Nothing to recover in ${where}`,
-      ],
+      );
+      recovery ??= found;
+    }
+    terminal.report(
+      () => lines,
       () => ({ changed: Boolean(flags.yes && recovery), dryRun: !flags.yes, recovery, warnings: terminal.warnings }),
     );
     if (recovery && !flags.yes) terminal.tell(DRY_RUN_NOTICE);
   },
 });
+
+async function deploySiteFrom({ cwd, env }: Context): Promise<Site> {
+  const { deployEnvironment, deploySiteOf } = await import("../../deploy/variables.js");
+  return deploySiteOf(deployEnvironment(cwd, [], env, cwd), cwd, process.umask());
+}

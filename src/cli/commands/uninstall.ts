@@ -2,6 +2,7 @@ import { groundOf } from "../../plan/site.js";
 import { locateInstalled, planUninstall } from "../../plan/uninstall.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
+import { reportPlan } from "../report-plan.js";
 import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
 import { summarise } from "../summary.js";
 
@@ -27,7 +28,13 @@ export default defineCommand({
       cwd: context.cwd,
       destdir: destdirFrom(flags, context),
     });
-    const plan = await carryOut(groundOf(installed.site), () => planUninstall(installed, flags), flags, context);
+    const plan = await carryOut(
+      groundOf(installed.site),
+      () => planUninstall(installed, flags),
+      flags,
+      context,
+      reportPlan,
+    );
     if (flags.yes) summarise(plan, directories, context);
   },
 });
