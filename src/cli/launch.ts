@@ -12,6 +12,7 @@ const PACKS: Record<string, string> = {
   distman: "deploy",
 };
 const pack = PACKS[program] ?? PACKS[words[0] ?? ""] ?? "install";
-void loadMain(__dirname, pack, require)
-  .main(words, program)
-  .then((status) => process.exit(status));
+const { main } = loadMain(__dirname, pack, require);
+// A listing is over before V8's optimiser can help, yet exit would wait for it. Set now, as the cache depends on flags.
+if (pack === "env" && !words.includes("--")) require("node:v8").setFlagsFromString("--no-opt");
+void main(words, program).then((status) => process.exit(status));

@@ -52,6 +52,16 @@ export function parseUserDirs(text: string, home: string): Map<string, string | 
   return directories;
 }
 
+/** Lines that are passed over for a reason that the user could not guess. */
+export function userDirsWarnings({ platform }: Lookup, { config }: BaseDirectories): string[] {
+  const lines = platform === "linux" ? readUserDirs(config).split("\n") : [];
+  return lines.flatMap((line, index) =>
+    /^\s*XDG_.*\uFFFD/.test(line)
+      ? `${config}/user-dirs.dirs:${index + 1}: this line is not valid UTF-8, and is passed over`
+      : [],
+  );
+}
+
 function readUserDirs(config: string): string {
   try {
     return readTextFile(`${config}/user-dirs.dirs`)?.text ?? "";

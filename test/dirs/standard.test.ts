@@ -151,6 +151,17 @@ describe("user-dirs.dirs", () => {
     });
   });
 
+  test("a line in a legacy code page is not guessed at, and the command says so", () => {
+    const box = new Sandbox().write({
+      "home/.config/user-dirs.dirs": Buffer.from('# é\nXDG_MUSIC_DIR="/é"\r\nXDG_VIDEOS_DIR="/v"\r\n', "latin1"),
+    });
+    const { stdout, stderr } = box.ok(["xdg", "--json", "--platform=linux"]);
+    expect([JSON.parse(stdout), stderr]).toMatchObject([
+      { music: null, videos: "/v" },
+      expect.stringMatching(/^warning: .*dirs:2: .*UTF-8.*\n$/),
+    ]);
+  });
+
   test.skipIf(lacks("xdg-user-dir"))("agrees with the real xdg-user-dir", () => {
     const box = homeWith(
       Object.values(USER_NAMES).map(

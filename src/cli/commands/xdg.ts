@@ -1,5 +1,7 @@
+import { baseDirectoriesOf, lookupOf } from "../../dirs/base.js";
 import { standardDirectories, standardFiles } from "../../dirs/index.js";
 import { FILE_KINDS, type FileKind, type LookupOptions } from "../../dirs/standard.js";
+import { userDirsWarnings } from "../../dirs/user.js";
 import { RinstallError } from "../../errors.js";
 import { suggest } from "../../input/suggest.js";
 import { defineCommand } from "../command.js";
@@ -46,6 +48,8 @@ export default defineCommand({
     if (rest.length > 0 || all) throw usageError(XDG, `unexpected argument "${rest[0] ?? "--all"}"`);
 
     const directories: Record<string, string | string[] | undefined> = { ...standardDirectories(options) };
+    const lookup = lookupOf(options);
+    for (const warning of userDirsWarnings(lookup, baseDirectoriesOf(lookup))) terminal.warn(warning);
     const textOf = (name: string): string => [directories[name] ?? []].flat().join(platform === "win32" ? ";" : ":");
     if (key === undefined)
       return terminal.answer(
