@@ -40,7 +40,10 @@ const PACKAGE_TYPE: Schema = {
 };
 
 function iconField(description: string, type: string[] = OPTIONAL_TEXT): Schema {
-  const rule = matching("^(?!\\.\\.?$)[^/]+$", "An icon's theme, dimensions and type are each one directory name.");
+  const rule = matching(
+    "^(?!/)(?!([\\s\\S]*/)?\\.\\.(/|$))[\\s\\S]",
+    "An icon's theme, dimensions and type are directories inside icons/.",
+  );
   return { type, description, ...rule };
 }
 

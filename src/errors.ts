@@ -98,15 +98,6 @@ export function tolerating<T>(codes: readonly string[], call: () => T): T | unde
   }
 }
 
-/** Repeats a read or write on an inherited descriptor, which someone else may have made non-blocking. */
-export function whenReady(call: () => number): number {
-  for (;;) {
-    const length = tolerating(["EAGAIN"], call);
-    if (length !== undefined) return length;
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-  }
-}
-
 export const ABSENT: readonly string[] = ["ENOENT", "ENOTDIR"];
 
 const SYSTEM_HINTS: Record<string, string> = {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { RinstallError, systemError, toRinstallError } from "../errors.js";
+import { hasCode, RinstallError, systemError, toRinstallError } from "../errors.js";
 import { changesDisk, type Ground, type Plan, type State } from "../plan/types.js";
-import { fingerprintOf, provisionalDirectories } from "../record/state.js";
+import { provisionalDirectories } from "../record/state.js";
 import { twice } from "./files.js";
 import { flushToDisk, skipFlush } from "./flush.js";
 import { Foundation } from "./foundation.js";
@@ -16,6 +16,8 @@ export interface ApplyOptions extends LockOptions {
   onProgress?: (progress: Progress) => void;
   onWarning?: (message: string) => void;
 }
+
+const MAX_ATTEMPTS = 10;
 
 export type Recovery = "undone" | "finished";
 
@@ -34,12 +36,19 @@ export async function transact<P extends Plan>(
   return inSession(ground, options, async (session) => {
     const recovery = await recoverIn(session);
     if (recovery) session.warn(`an earlier command was interrupted; its changes were ${recovery} first`);
-    const isCurrent =
-      !recovery && (!ground.state || early?.state?.fingerprint === fingerprintOf(ground.state.directory));
-    const plan = (isCurrent && early) || (await makePlan());
-    assertWritable(plan);
-    if (changesDisk(plan)) await execute(plan, session);
-    return plan;
+    // The early plan met no state directory. Anything in there now was left by a command that came in between.
+    let plan = (!recovery && session.lock?.isAlone() !== false && early) || (await makePlan());
+    for (let attempt = 1; ; attempt++) {
+      assertWritable(plan);
+      try {
+        if (changesDisk(plan)) await execute(plan, session);
+        return plan;
+      } catch (error) {
+        // No lock keeps the jobs of a parallel build from making the same directory in one destdir.
+        if (ground.state || attempt === MAX_ATTEMPTS || !hasCode(error, "changed-meanwhile")) throw error;
+      }
+      plan = await makePlan();
+    }
   });
 }
 

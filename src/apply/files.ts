@@ -5,7 +5,7 @@ import { ABSENT, hasCode, tolerating } from "../errors.js";
 export const NO_HARD_LINK: readonly string[] = ["EXDEV", "EPERM", "EACCES", "EMLINK", "ENOTSUP", "ENOSYS"];
 
 export function statIfAny(location: string): Stats | undefined {
-  return tolerating(ABSENT, () => lstatSync(location, { throwIfNoEntry: false }));
+  return tolerating([...ABSENT, "ENAMETOOLONG"], () => lstatSync(location, { throwIfNoEntry: false }));
 }
 
 /** Makes a directory with this mode whatever the umask, keeping an inherited set-group-id bit. */

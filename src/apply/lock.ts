@@ -71,6 +71,11 @@ export class Lock {
     if (this.isHeld) tolerating(["ENOENT"], () => unlinkSync(this.ticket));
   }
 
+  /** Whether the directory holds nothing but tickets. */
+  isAlone(): boolean {
+    return readdirSync(this.directory).every(holderOf);
+  }
+
   isContended(): boolean {
     return tolerating(["ENOENT", "EACCES"], () => readdirSync(this.directory).some(holderOf)) ?? false;
   }

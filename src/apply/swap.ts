@@ -34,7 +34,9 @@ export async function swap(work: readonly Work[], journal: Journal, linked: Set<
       if (action !== "create" && !linked.has(item)) renameSync(location, moved);
       if (action !== "remove") renameSync(staged, location);
     } catch (error) {
-      throw systemError(`${action} ${item.root.path}`, error);
+      throw hasCode(error, "ENOTEMPTY", "EEXIST")
+        ? changedMeanwhile(item)
+        : systemError(`${action} ${item.root.path}`, error);
     }
     if (pace.isDue) await pace.pause("placing", index / work.length);
   }

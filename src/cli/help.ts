@@ -8,7 +8,7 @@ export function overviewOf(commands: readonly Command[]): string {
     `rinstall: ${TAGLINE}`,
     "Usage: rinstall COMMAND [FLAGS]",
     `Commands:\n${table(commands.map(({ name, summary }) => [name, summary]))}`,
-    'Nothing changes without -y. "rinstall COMMAND --help" gives flags and examples; "rinstall --version" the version.',
+    'Nothing is installed or removed without -y.\n"rinstall COMMAND --help" gives flags and examples; "rinstall --version" the version.',
   ]);
 }
 

@@ -1,7 +1,7 @@
 import { version } from "../../package.json";
 import { type ErrorCode, RinstallError, toRinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import type { Command, Context } from "./command.js";
+import { type Command, type Context, namesOf } from "./command.js";
 import { COMMANDS, loadAllCommands } from "./commands/index.js";
 import { parseArguments } from "./parse.js";
 import { reportError } from "./report-error.js";
@@ -54,6 +54,14 @@ async function dispatch(words: string[], context: Context): Promise<number | und
     return;
   }
   const command = await loadCommand(name ?? "install");
+  const misplaced =
+    name === undefined
+      ? own.find((word, index) => COMMANDS.has(word) && !takesValue(command, own[index - 1]))
+      : undefined;
+  if (misplaced)
+    throw new RinstallError("usage", `the command ${misplaced} must come before its flags`, {
+      hint: `write "rinstall ${misplaced}" first`,
+    });
   const { flags, operands, command: inner } = parseArguments(command, rest);
   terminal.quiet = flags.quiet === true;
   const stacks = flags.stack as unknown as string[] | undefined;
@@ -64,7 +72,7 @@ async function dispatch(words: string[], context: Context): Promise<number | und
 /** The command is the first word after the global flags. Any other flag there means `install`, as it once did. */
 function splitCommand(words: readonly string[]): { name?: string; rest: string[] } {
   let index = 0;
-  for (; /^(-q|--quiet|-q?c.*|--config(=.*)?)$/s.test(words[index] ?? ""); index++) {
+  for (; /^(-q|--quiet|--json|-q?c.*|--config(=.*)?)$/s.test(words[index] ?? ""); index++) {
     if (/^(-q?c|--config)$/.test(words[index] as string)) index++;
   }
   const name = words[index];
@@ -74,6 +82,11 @@ function splitCommand(words: readonly string[]): { name?: string; rest: string[]
     .slice(0, index)
     .map((word) => (word === "-c" ? "--config" : word.replace(/^-c=?/, "--config=")));
   return { name, rest: [...globals, ...words.slice(index + 1)] };
+}
+
+function takesValue({ flags }: Command, word: string = ""): boolean {
+  const name = word.startsWith("--") ? word : `-${word.slice(-1)}`;
+  return Object.values(flags).some((flag) => flag.value && namesOf(flag).includes(name));
 }
 
 async function loadCommand(name: string): Promise<Command> {

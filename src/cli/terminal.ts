@@ -1,6 +1,7 @@
 import { fstatSync, statSync, writeSync } from "node:fs";
+import { whenReady } from "../descriptors.js";
 import type { Environment } from "../dirs/variables.js";
-import { hasCode, systemError, whenReady } from "../errors.js";
+import { hasCode, systemError } from "../errors.js";
 
 const STDOUT = 1;
 const STDERR = 2;

@@ -4,8 +4,8 @@ import { decrypt, isKeyName, KEY_NAMES, type Keys } from "./ciphers.js";
 import { type Definition, inherited, render, type Scalar, type Stack, scalarsOf } from "./model.js";
 import { formatReferences, type Piece, parseReferences, type Reference, tidyPathList } from "./syntax.js";
 
-export const MAX_VALUE_LENGTH = MIB;
-export const MAX_TOTAL_LENGTH = 64 * MIB;
+const MAX_VALUE_LENGTH = MIB;
+const MAX_TOTAL_LENGTH = 64 * MIB;
 
 /** An evaluation that yields each definition whose value it needs. Chains may be longer than the call stack is deep. */
 type Evaluation<T = string> = Generator<Definition, T, string>;

@@ -11,6 +11,7 @@ export interface Proposal {
     tmpl?: true;
     optional?: true;
     dimensions?: string;
+    pixmaps?: true;
     type?: string;
   };
 }
@@ -19,6 +20,8 @@ type Rule = (file: Found, project: string) => Proposal | undefined;
 
 const HOUSEKEEPING =
   /^(configure|config\.\w+|autogen|bootstrap|build|compile|depcomp|missing|ltmain|libtool|(un)?install(-sh)?|setup|release|publish|gradlew|mvnw|(run[-_]?)?tests?([-_].*)?|.*[-_]test|ci|lint)(\.\w+)?$/;
+/** Desktops look only in the directories that the hicolor theme lists. */
+const HICOLOR_SIZES = [16, 22, 24, 32, 36, 48, 64, 72, 96, 128, 192, 256, 512];
 const LIBRARY = /^lib.+\.(a|dylib|so(\.\d+)*)$/;
 const LIBRARY_DIRECTORY = /^(|(build|out|lib|src)(\/(lib|src))?)$/;
 
@@ -73,19 +76,20 @@ function unit(file: Found): Proposal | undefined {
 }
 
 function icon(file: Found, project: string): Proposal | undefined {
-  const [, stem = "", format] = /^(.*)\.(png|svg)$/.exec(file.name) ?? [];
+  const [, stem = "", format] = /^(.*)\.(png|svg|xpm)$/.exec(file.name) ?? [];
   const isNamedLikeOne = stem.toLowerCase().split(".").at(-1) === project.toLowerCase() || stem === "icon";
   if (!format || !(isNamedLikeOne || /(^|\/)(icons?|hicolor|pixmaps)(\/|$)/.test(file.directory))) return undefined;
   const header = Buffer.from(file.head(), "latin1");
-  const measured =
-    header.length >= 24 && header.toString("latin1", 12, 16) === "IHDR"
-      ? `${header.readUInt32BE(16)}x${header.readUInt32BE(20)}`
-      : undefined;
+  const isPng = header.length >= 24 && header.toString("latin1", 12, 16) === "IHDR";
+  const size = isPng
+    ? HICOLOR_SIZES.find((side) => side === header.readUInt32BE(16) && side === header.readUInt32BE(20))
+    : undefined;
   const [, filed, type] = /(?:^|\/)(\d+x\d+|scalable|symbolic)(?:\/([^/]+))?$/.exec(file.directory) ?? [];
-  const dimensions = filed ?? (format === "svg" ? "scalable" : measured);
+  const dimensions = filed ?? (format === "svg" ? "scalable" : size && `${size}x${size}`);
   // A theme would take "icon" for the name of a stock icon.
   const dst = stem === "icon" ? `${project}.${format}` : undefined;
-  return dimensions ? as("icons", file, { dst, dimensions, type: type === "apps" ? undefined : type }) : undefined;
+  if (dimensions) return as("icons", file, { dst, dimensions, type: type === "apps" ? undefined : type });
+  return isPng || format === "xpm" ? as("icons", file, { dst, pixmaps: true }) : undefined;
 }
 
 function library(file: Found): Proposal | undefined {

@@ -6,8 +6,8 @@ import { Parser } from "tar/parse";
 import type { ReadEntry } from "tar/read-entry";
 import { RinstallError, systemError } from "../errors.js";
 
-export const MAX_UNPACKED_BYTES = 16 * 1024 ** 3;
-export const MAX_MEMBERS = 1_000_000;
+const MAX_UNPACKED_BYTES = 16 * 1024 ** 3;
+const MAX_MEMBERS = 1_000_000;
 export const TAR_BLOCK = 512;
 
 export interface TarMember {

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { hasCode, type Place, RinstallError, systemError, whenReady } from "../errors.js";
+import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
+import { whenReady } from "../descriptors.js";
+import { hasCode, type Place, RinstallError, systemError } from "../errors.js";
 
 export const MIB = 1024 * 1024;
 export const MAX_INPUT_BYTES = 8 * MIB;
@@ -19,7 +20,8 @@ export interface TextFile {
 /** Reads any file of ours or the user's; nothing if it does not exist. */
 export function readTextFile(path: string, name: string = path, limit: number = MAX_INPUT_BYTES): TextFile | undefined {
   try {
-    const fd = openSync(path, "r");
+    // Without blocking, or a FIFO that nobody writes to would hang the command.
+    const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
       return decodeText(readUpTo(fd, limit + 1), name, limit);
     } finally {

@@ -3,8 +3,8 @@ import { type ErrorCode, RinstallError } from "../errors.js";
 import { assertDecoded, placeAt, type TextFile } from "./text.js";
 import { type Field, itemsOf, type MapNode, type Node } from "./tree.js";
 
-export const MAX_NESTING = 64;
-export const MAX_ALIASED_NODES = 1_000_000;
+const MAX_NESTING = 64;
+const MAX_ALIASED_NODES = 1_000_000;
 
 export interface YamlOptions {
   /** Accept `key: @name@/x`, although YAML reserves the `@`. */

@@ -1,4 +1,5 @@
-import { Version } from "../plan/compare.js";
+import { lineageOf } from "../paths.js";
+import { FileVersion } from "../plan/compare.js";
 import type { Disk } from "../plan/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
@@ -39,9 +40,12 @@ function examine(
   hasher: Hasher,
 ): Pick<Finding, "problem" | "mode" | "expectedMode"> | undefined {
   const stats = disk.stat(entry.path);
-  if (!stats) return { problem: "missing" };
-  const local = Version.onDisk(disk.locationOf(entry.path), stats, hasher);
-  if (!local.equals(Version.recorded(entry)))
+  if (!stats)
+    return {
+      problem: lineageOf(disk.locationOf(entry.path)).some((path) => disk.denied.has(path)) ? "unreadable" : "missing",
+    };
+  const local = FileVersion.onDisk(disk.locationOf(entry.path), stats, hasher);
+  if (!local.equals(FileVersion.recorded(entry)))
     return { problem: stats.isFile() && local.identity === undefined ? "unreadable" : "edited" };
   const mode = formatMode(stats.mode);
   return isLink(entry) || (entry.mode ?? mode) === mode

@@ -11,7 +11,7 @@ import type { SourceTree } from "./sources.js";
 import { renderLink, renderTemplate } from "./template.js";
 import type { Content } from "./types.js";
 
-export const MAX_TEMPLATE_BYTES = 64 * MIB;
+const MAX_TEMPLATE_BYTES = 64 * MIB;
 
 /** One thing that a package wants at one final path. */
 export interface Claim {

@@ -3,7 +3,7 @@ import { isWithin, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
 import type { Claim, FileClaim } from "./claims.js";
-import { Version } from "./compare.js";
+import { FileVersion } from "./compare.js";
 import type { Draft } from "./draft.js";
 
 export interface Layout {
@@ -30,7 +30,7 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
     const first = layout.files.get(location);
     if (!first) {
       layout.files.set(location, claim);
-    } else if (!Version.shipped(first.content, hasher).equals(Version.shipped(claim.content, hasher))) {
+    } else if (!FileVersion.shipped(first.content, hasher).equals(FileVersion.shipped(claim.content, hasher))) {
       collide(claim, `${first.source} and ${claim.source} differ, but both go to ${disk.show(claim.path)}`);
     } else {
       first.mode = claim.entry.mode ?? first.entry.mode ?? first.mode | claim.mode;

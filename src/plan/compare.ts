@@ -6,7 +6,7 @@ import { stampOf } from "../record/stamp.js";
 import type { Content } from "./types.js";
 
 /** One version of a file: recorded, on disk, or about to be shipped. Reading it is put off until it is needed. */
-export class Version {
+export class FileVersion {
   private known?: string;
 
   private constructor(
@@ -14,30 +14,30 @@ export class Version {
     private readonly identify: () => string | undefined,
   ) {}
 
-  static recorded(entry: RecordEntry): Version {
-    return isLink(entry) ? Version.link(entry.target) : new Version(entry.size, () => entry.checksum);
+  static recorded(entry: RecordEntry): FileVersion {
+    return isLink(entry) ? FileVersion.link(entry.target) : new FileVersion(entry.size, () => entry.checksum);
   }
 
   /** `entry` is a record of the same path, whose checksum saves reading the file if the stamps agree. */
-  static onDisk(location: string, stats: Stats, hasher: Hasher, entry?: RecordEntry): Version {
-    if (stats.isSymbolicLink()) return Version.link(readlinkSync(location));
-    return new Version(stats.size, () => {
+  static onDisk(location: string, stats: Stats, hasher: Hasher, entry?: RecordEntry): FileVersion {
+    if (stats.isSymbolicLink()) return FileVersion.link(readlinkSync(location));
+    return new FileVersion(stats.size, () => {
       if (!stats.isFile()) return undefined;
       if (entry && !isLink(entry) && entry.stamp === stampOf(stats)) return entry.checksum;
       return tolerating(["EACCES"], () => checksumOfFile(hasher, location));
     });
   }
 
-  static shipped(content: Content, hasher: Hasher, entry?: RecordEntry): Version {
+  static shipped(content: Content, hasher: Hasher, entry?: RecordEntry): FileVersion {
     switch (content.type) {
       case "link":
-        return Version.link(content.target);
+        return FileVersion.link(content.target);
       case "bytes":
-        return new Version(content.bytes.length, () => checksumOfBytes(hasher, content.bytes));
+        return new FileVersion(content.bytes.length, () => checksumOfBytes(hasher, content.bytes));
       case "member":
-        return new Version(content.size, () => content.checksum);
+        return new FileVersion(content.size, () => content.checksum);
       case "file":
-        return new Version(content.size, () => {
+        return new FileVersion(content.size, () => {
           const isUntouched =
             entry && !isLink(entry) && content.stamp !== undefined && entry.sourceStamp === content.stamp;
           return isUntouched ? entry.checksum : checksumOfFile(hasher, content.path);
@@ -47,8 +47,8 @@ export class Version {
     }
   }
 
-  private static link(target: string): Version {
-    return new Version(undefined, () => `-> ${target}`);
+  private static link(target: string): FileVersion {
+    return new FileVersion(undefined, () => `-> ${target}`);
   }
 
   /** A regular file's checksum. What cannot be read has no identity, and so equals nothing. */
@@ -57,7 +57,7 @@ export class Version {
     return this.known;
   }
 
-  equals(other: Version | undefined): boolean {
+  equals(other: FileVersion | undefined): boolean {
     if (!other || (this.size !== undefined && other.size !== undefined && this.size !== other.size)) return false;
     return this.identity !== undefined && this.identity === other.identity;
   }

@@ -1,9 +1,8 @@
 import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { RinstallError, tolerating } from "../errors.js";
+import { hasCode, RinstallError, tolerating } from "../errors.js";
 import { childOf, isChildOf, isWithin, nameOf, parentOf } from "../paths.js";
 
-/** What cannot be looked at counts as missing. The check for write permission reports it. */
 const UNSEEN = ["ENOENT", "ENOTDIR", "EACCES", "ELOOP"];
 
 const MAY_BE_MISSING = { throwIfNoEntry: false };
@@ -37,6 +36,8 @@ export function destdirOf(typed: string, cwd: string): Destdir {
 export class Disk {
   private readonly directories = new Map<string, Directory>();
   private lastParent?: Directory;
+  /** Directories that this user may not look into. What they hold counts as missing, so no plan may rely on it. */
+  readonly denied = new Set<string>();
 
   /** @param outgoing Locations of files that the plan replaces or removes. They are never followed. */
   constructor(
@@ -44,7 +45,12 @@ export class Disk {
     private readonly outgoing?: { has(location: string): boolean },
   ) {
     const location = destdir?.location ?? "/";
-    this.directories.set("/", { path: "/", location, ownLocation: location, exists: statAt(location) !== undefined });
+    this.directories.set("/", {
+      path: "/",
+      location,
+      ownLocation: location,
+      exists: this.statAt(location) !== undefined,
+    });
   }
 
   directory(path: string): Directory {
@@ -71,11 +77,21 @@ export class Disk {
   }
 
   stat(path: string): Stats | undefined {
-    return this.parentOf(path).exists ? statAt(this.locationOf(path)) : undefined;
+    return this.parentOf(path).exists ? this.statAt(this.locationOf(path)) : undefined;
   }
 
   show(path: string): string {
     return this.destdir ? this.destdir.typed + path : path;
+  }
+
+  private statAt(location: string): Stats | undefined {
+    try {
+      return lstatSync(location, MAY_BE_MISSING);
+    } catch (error) {
+      if (hasCode(error, "EACCES")) this.denied.add(parentOf(location));
+      if (hasCode(error, ...UNSEEN)) return undefined;
+      throw error;
+    }
   }
 
   private examine(path: string): Directory {
@@ -106,8 +122,4 @@ export class Disk {
       "create its target, or move it away",
     );
   }
-}
-
-function statAt(location: string): Stats | undefined {
-  return tolerating(UNSEEN, () => lstatSync(location, MAY_BE_MISSING));
 }

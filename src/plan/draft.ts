@@ -5,7 +5,7 @@ import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Disk } from "./disk.js";
 import { groundOf, type Site } from "./site.js";
-import { type Ground, isWrite, type Keep, type Operation, type Plan, type State, type Write } from "./types.js";
+import type { Ground, Keep, Operation, Plan, State, Write } from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -67,10 +67,6 @@ export class Draft {
       owner,
       replaces,
     });
-  }
-
-  writes(location: string): boolean {
-    return this.operations.some((operation) => operation.location === location && isWrite(operation));
   }
 
   remove(pkg: string, path: string, stats: Stats): void {
@@ -161,7 +157,7 @@ export class Draft {
     const existing = [...parents].map(
       (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",
     );
-    return [...new Set(existing)].filter((directory) => {
+    return [...new Set([...existing, ...this.disk.denied])].filter((directory) => {
       try {
         accessSync(directory, constants.W_OK | constants.X_OK);
         return false;

@@ -1,5 +1,8 @@
 import picomatch from "picomatch";
+import { RinstallError } from "../errors.js";
 import { withoutTrailingSlash } from "../paths.js";
+
+const MAX_GLOB_LENGTH = 4096;
 
 export type Matcher = (path: string) => boolean;
 
@@ -27,6 +30,11 @@ export function excluder(globs: readonly string[]): Matcher {
 }
 
 function matcherOf(patterns: string[], dot: boolean): Matcher {
+  if (patterns.some((pattern) => pattern.length > MAX_GLOB_LENGTH)) {
+    throw new RinstallError("limit-exceeded", `a glob is longer than the limit of ${MAX_GLOB_LENGTH} characters`, {
+      hint: "split it",
+    });
+  }
   // picomatch would read these as parts of a regular expression, and `.` must match a newline in a name too.
   const escaped = patterns.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
   return picomatch(escaped, { dot, nonegate: true, noextglob: true, flags: "s" });

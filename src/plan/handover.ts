@@ -6,7 +6,7 @@ import { describeUnreadable, Ledger } from "../record/ledger.js";
 import type { Displaced, RecordEntry } from "../record/model.js";
 import { signatureOf } from "../record/stamp.js";
 import { provisionalDirectories, recordPathOf } from "../record/state.js";
-import { Version } from "./compare.js";
+import { FileVersion } from "./compare.js";
 import { Disk } from "./disk.js";
 import { Draft } from "./draft.js";
 import { groundOf, type Site } from "./site.js";
@@ -30,7 +30,6 @@ export class Handover {
     private readonly packages: readonly string[],
     readonly hasher: Hasher,
   ) {
-    // The fingerprint comes first: a record that changes while it is being read must make the plan stale.
     const ground = groundOf(site);
     const stateLocation = ground.state?.directory;
     const before = new Disk(site.destdir);
@@ -63,7 +62,7 @@ export class Handover {
     const isKept = (): boolean => {
       if (!stats) return false;
       if (stats.isDirectory()) return true;
-      if (discardEdits || Version.onDisk(location, stats, this.hasher, entry).equals(Version.recorded(entry)))
+      if (discardEdits || FileVersion.onDisk(location, stats, this.hasher, entry).equals(FileVersion.recorded(entry)))
         return false;
       if (!entry.replace && !isNeeded) return true;
       draft.setAside(pkg, path, stats);
@@ -167,7 +166,9 @@ export class Handover {
         if (!stats) return [];
         const isUnedited =
           layer.entry &&
-          Version.onDisk(draft.disk.locationOf(layer.copy), stats, this.hasher).equals(Version.recorded(layer.entry));
+          FileVersion.onDisk(draft.disk.locationOf(layer.copy), stats, this.hasher).equals(
+            FileVersion.recorded(layer.entry),
+          );
         if (isUnedited) draft.discardCopy(pkg, layer.copy, stats);
         else draft.warnings.push(`your edited ${draft.disk.show(layer.path)} stays at ${draft.disk.show(layer.copy)}`);
         return [];

@@ -5,7 +5,9 @@ import { createHasher } from "../record/checksum.js";
 import { claimsOf } from "./claims.js";
 import { layOut } from "./collisions.js";
 import { Handover, type Outgoing } from "./handover.js";
-import { OFFER_SUFFIX, Placement, type PlacementOptions } from "./placement.js";
+import { place } from "./place.js";
+import { OFFER_SUFFIX } from "./place-config.js";
+import { type PlacementOptions, Placer } from "./placer.js";
 import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
 import type { Site } from "./site.js";
 import type { Project } from "./sources.js";
@@ -49,9 +51,10 @@ export async function planInstall(
     handover.release(location, file, { isNeeded });
   }
 
-  const placement = new Placement(handover, layout, options);
-  layout.files.forEach((claim, location) => void placement.place(claim, location));
-  for (const [location, file] of dropped.filter(waits)) if (!draft.writes(location)) handover.release(location, file);
+  const placer = new Placer(handover, layout, options);
+  layout.files.forEach((claim, location) => void place(placer, claim, location));
+  for (const [location, file] of dropped.filter(waits))
+    if (!placer.offers.has(location)) handover.release(location, file);
   for (const { package: pkg, path } of claims.filter(({ content }) => !content)) {
     draft.ensureDirectory(pkg, path);
     if (options.record !== false) handover.needDirectory(pkg, path);

@@ -1,5 +1,5 @@
 import { type Directories, stateDirectoryOf } from "../dirs/resolve.js";
-import { fingerprintOf } from "../record/state.js";
+
 import { type Destdir, Disk, destdirOf } from "./disk.js";
 import type { Ground } from "./types.js";
 
@@ -32,7 +32,7 @@ export function siteOf(
   };
 }
 
-/** The site as the executor needs it, and as it is right now. */
+/** The site as the executor needs it. */
 export function groundOf({ destdir, stateDirectory, privateDirectories, directoryMode = 0o755 }: Site): Ground {
   if (stateDirectory === undefined) return { destdir: destdir?.location };
   const disk = new Disk(destdir);
@@ -42,7 +42,6 @@ export function groundOf({ destdir, stateDirectory, privateDirectories, director
     directory: location,
     directoryMode,
     privateDirectories: privateDirectories.map((path) => disk.directory(path).location),
-    fingerprint: fingerprintOf(location),
   };
   return { destdir: destdir?.location, state };
 }

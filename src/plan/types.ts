@@ -25,8 +25,6 @@ export interface State {
   /** The mode of the directories on the way to it, and those that must be 0700 instead. */
   directoryMode: number;
   privateDirectories: string[];
-  /** The records as the planner saw them. */
-  fingerprint: string;
 }
 
 interface Step {

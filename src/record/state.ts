@@ -5,7 +5,6 @@ import { MIB, readTextFile } from "../input/text.js";
 import { childOf, lineageOf, parentOf } from "../paths.js";
 import { parseRecord } from "./format.js";
 import type { PackageRecord } from "./model.js";
-import { stampOf } from "./stamp.js";
 
 export const RECORD_SUFFIX = ".pkg";
 export const SAVED = "saved";
@@ -39,16 +38,6 @@ export function readRecord(stateDirectory: string, pkg: string): PackageRecord |
   const path = recordPathOf(stateDirectory, pkg);
   const file = readTextFile(path, path, MAX_RECORD_BYTES);
   return file && parseRecord(file);
-}
-
-/** Changes whenever any record does, so a plan made without the lock can be checked under it. */
-export function fingerprintOf(stateDirectory: string): string {
-  return recordedPackages(stateDirectory)
-    .map((pkg) => {
-      const stats = lstatSync(recordPathOf(stateDirectory, pkg), { throwIfNoEntry: false });
-      return `${pkg}:${stats && stampOf(stats)}`;
-    })
-    .join("/");
 }
 
 export function hasJournal(stateDirectory: string): boolean {

@@ -28,6 +28,7 @@ test("no arguments print help", () => {
 test.each([
   [["instal"], 'did you mean "install"'],
   [["install", "--prefx=/x"], 'did you mean "--prefix"'],
+  [["--user", "uninstall", "foo"], "must come before its flags"],
   [["install", "--prefix"], "needs a value"],
   [["install", "--yes=no"], "takes no value"],
   [["install", "foo"], 'unexpected argument "foo"'],
@@ -138,4 +139,32 @@ test("a closed stdout neither crashes nor cuts the install short", () => {
   });
   expect([stdout, stderr]).toEqual([">>> Package foo\n", "0\n"]);
   expect(Object.keys(box.files())).toHaveLength(1500);
+});
+
+test("the jobs of a parallel build can stage into one destdir", async () => {
+  const names = ["a", "b", "c", "d"];
+  const box = new Sandbox({ "install.yml": spec(Object.fromEntries(names.map((name) => [name, "data: [d]"]))) });
+  box.source(Object.fromEntries(Array.from({ length: 200 }, (_, n) => [`d/${n}`, ""])));
+  const words = ["install", "--packaging", "--no-config", "--prefix=/usr", "-D", "../stage", "-yqp"];
+  const results = await Promise.all(names.map((name) => box.start([...words, name]).done));
+  expect(results.map(({ status, stderr }) => status + stderr)).toEqual(["0", "0", "0", "0"]);
+  expect(Object.keys(box.files("stage"))).toHaveLength(800);
+});
+
+test("files in a directory that this user cannot look into are not taken for gone", () => {
+  const box = simple();
+  box.install();
+  const asUser = box.unprivileged();
+  box.exec(["chmod", "0", box.path("prefix/bin")]);
+  expect(box.run(["verify", ...box.system], asUser).stdout).toBe(`unreadable ${box.prefix}/bin/a\n`);
+  expect(box.run(["uninstall", "foo", ...box.system, "-y"], asUser).stderr).toContain(
+    `cannot write to ${box.prefix}/bin`,
+  );
+  expect(box.exists("prefix/var/rinstall/foo.pkg")).toBe(true);
+});
+
+test("an install.yml that is a FIFO does not hang the command", () => {
+  const box = new Sandbox();
+  box.exec(["mkfifo", "install.yml"]);
+  expect(box.refusesInstall()).toContain("install.yml is empty");
 });

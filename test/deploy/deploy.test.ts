@@ -246,6 +246,15 @@ test("through links named dist and distman it acts unless given -d, and logs onl
   ]);
 });
 
+test("deployments that start together take turns", async () => {
+  const box = new Studio();
+  const results = await Promise.all([1, 2, 3, 4].map(() => box.start(["deploy", "-y", "--force", "--no-sync"]).done));
+  expect([results.map(({ status }) => status), box.links()]).toEqual([
+    [0, 0, 0, 0],
+    ["tool.3", "pkg.3"],
+  ]);
+});
+
 test("the umask decides who else may deploy", () => {
   const box = new Studio();
   box.ok(["deploy", "-y"], { through: ["sh", "-c", 'umask 002; exec "$@"', "sh"] });

@@ -40,6 +40,7 @@ test("a shell-script project", () => {
     "data/icon.png": PNG_32,
     "icons/hicolor/scalable/status/busy.svg": "",
     "docs/screenshot.png": PNG_32,
+    "icons/wide.png": Buffer.from(PNG_32).fill(1, 18, 19),
     "systemd/tool.service.in": "[Service]\nExecStart=@bindir@/tool\n",
     "systemd/user/tool.timer": "[Timer]\n",
   });
@@ -56,6 +57,7 @@ test("a shell-script project", () => {
     "share/icons/hicolor/scalable/status/busy.svg",
     "share/licenses/project/LICENSE",
     "share/man/man1/tool.1",
+    "share/pixmaps/wide.png",
     "share/zsh/site-functions/_tool",
   ]);
 });

@@ -26,6 +26,7 @@ test.each([
   ],
   ["man: [pages]", ["share/man/de/man1/y.1", "share/man/man5/x.5"]],
   ["pam-modules: [{src: libpam_x.so, dst: libpam_y.so}]", ["lib/security/libpam_y.so"]],
+  ["icons: [{src: a, type: stock/net, dimensions: 16x16@2}]", ["share/icons/hicolor/16x16@2/stock/net/a"]],
   ["icons: [a, {src: sub/b, pixmaps: true}]", ["share/pixmaps/a", "share/pixmaps/b"]],
   [
     "icons: [{src: a, dst: i.svg, theme: t, type: status, dimensions: scalable}]",

@@ -13,12 +13,12 @@ function sample(calls) {
     calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/share")).map(({ thread }) => thread),
   );
   expect(creators.size, "threads that copy").toBeGreaterThan(1);
-  const isCommon = (name) => calls.filter((call) => call.name === name).length > 100;
-  const common = new Set([...new Set(calls.map(({ name }) => name))].filter(isCommon));
-  const picked = calls.filter(({ name, number }) =>
-    common.has(name) ? [150, 220, 290].includes(number) : name !== "mkdir",
+  const names = [...new Set(calls.map(({ name }) => name))];
+  const common = names.filter((name) => calls.filter((call) => call.name === name).length > 100);
+  // The small sweeps cover the rest of the protocol, call by call.
+  return calls.filter(({ name, number }) =>
+    common.includes(name) ? [150, 220, 290].includes(number) : /syncfs|rename/.test(name),
   );
-  return picked;
 }
 
 describe.skipIf(cannotTrace() || availableParallelism() < 2)("with several threads copying", () => {

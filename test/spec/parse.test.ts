@@ -64,7 +64,7 @@ test.each([
   [spec("exe: [{src: a, use-pkg-name: false}]"), /unknown key "use-pkg-name"/],
   [spec("type: russt"), /did you mean "rust"/],
   [spec("icons: [{src: a}]"), /needs the key "dimensions"/],
-  [spec("icons: [{src: a, dimensions: 1x1, theme: ../..}]"), /one directory name/],
+  [spec("icons: [{src: a, dimensions: 1x1, theme: ../..}]"), /directories inside icons/],
   [spec({ "../up": "" }), /^3:3 the name "..\/up" is not valid/],
   [spec("systemd-user-units: [a]", "0.1.0"), /needs version 0.2.0/],
   [spec("completions: {elvish: [a]}", "0.1.0"), /needs version 0.2.0/],

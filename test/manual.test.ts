@@ -1,0 +1,100 @@
+// Runs the manual's examples as an ordinary user would, so that they cannot rot.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { REPO, Sandbox } from "./support/sandbox.js";
+
+const PAGES = ["README.md", ...readdirSync(`${REPO}/docs`).map((name) => `docs/${name}`)];
+const textOf = (page) => readFileSync(`${REPO}/${page}`, "utf8");
+const blocksOf = (page, language) =>
+  [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n([\\s\\S]*?)^\`\`\``, "gm"))].map(([, code]) => code);
+// test/slow/npm.test.ts runs the npm commands, and CI the rest of them.
+const scriptsOf = (page) => blocksOf(page, "sh").filter((code) => !code.startsWith("npm "));
+
+/** The fixture that each page's commands run in. */
+const PROJECTS = { "docs/packaging.md": "greet", "docs/env.md": "stacks", "docs/deploy.md": "tools" };
+
+/** A shell in a copy of a fixture, with the command on its PATH. */
+function shellIn(fixture) {
+  const box = new Sandbox().write({ "checkout/": "" });
+  box.exec(["cp", "-r", `${REPO}/fixtures/${fixture}/.`, "."]);
+  box.exec([
+    "cp",
+    "-r",
+    ...["dist", "docs", "schemas", "config", "install.yml", "README.md", "LICENSE"].map((name) => `${REPO}/${name}`),
+    "../checkout",
+  ]);
+  box.write({
+    "tools/rinstall": { link: box.path("checkout/dist/rinstall.js") },
+    "tools/node": { link: process.execPath },
+  });
+  const asUser = box.unprivileged();
+  const env = { PATH: `${box.path("tools")}:${process.env.PATH}`, pkgdir: box.path("stage"), TMPDIR: box.home };
+  const run = (script) => {
+    const cwd = script.startsWith("dist/") ? box.path("checkout") : box.project;
+    const { status, stdout, stderr } = box.exec(["sh", "-ec", script], { ...asUser, env, cwd });
+    expect(status, script + stdout + stderr).toBe(0);
+    return stdout.replaceAll(box.home, "/home/me");
+  };
+  return { box, run };
+}
+
+test.each(PAGES.filter((page) => scriptsOf(page).length > 0))("the commands of %s work, in order", (page) => {
+  const { run } = shellIn(PROJECTS[page] ?? "hello");
+  for (const script of scriptsOf(page)) run(script);
+});
+
+test("the README shows the example's install.yml, and its real output", () => {
+  expect(blocksOf("README.md", "yaml")).toEqual([textOf("fixtures/hello/install.yml")]);
+  const [, command, output] = /^\$ (.*)\n([\s\S]*)/.exec(blocksOf("README.md", "console")[0]);
+  expect(shellIn("hello").run(command)).toBe(output);
+});
+
+describe("the files that the manual shows are accepted", () => {
+  test.each([
+    ["docs/install-yml.md", "yaml", "hello", "install.yml", "rinstall check"],
+    [
+      "docs/directories.md",
+      "yaml",
+      "hello",
+      "dirs.yml",
+      'test "$(rinstall dirs --system -c dirs.yml libdir)" = /opt/tools/lib64',
+    ],
+    [
+      "docs/env.md",
+      "yaml",
+      "stacks",
+      "shown.env",
+      'test "$(rinstall env shown -p darwin -r PREFIX -q)" = /Volumes/site/mac',
+    ],
+    ["docs/deploy.md", "json", "tools", "dist.json", "rinstall deploy | grep lib/versions/tools.0"],
+  ])("%s", (page, language, fixture, name, command) => {
+    const { box, run } = shellIn(fixture);
+    box.source({ [name]: blocksOf(page, language)[0] });
+    run(command);
+  });
+});
+
+test("every link leads somewhere, and the README lists every page", () => {
+  for (const page of PAGES) {
+    for (const [, path, anchor] of textOf(page).matchAll(/\]\(([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = path ? join(dirname(page), path) : page;
+      expect(existsSync(join(REPO, target)), `${page}: ${path}`).toBe(true);
+      const anchors =
+        anchor &&
+        [...textOf(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+          title
+            .toLowerCase()
+            .replace(/[^\w -]/g, "")
+            .replaceAll(" ", "-"),
+        );
+      if (anchor) expect(anchors, page).toContain(anchor);
+    }
+    if (page !== "README.md") expect(textOf("README.md")).toContain(`(${page})`);
+  }
+});
+
+test("the manual explains every error code", () => {
+  const codes = /type ErrorCode =([^;]*)/.exec(textOf("src/errors.ts"))[1].match(/[\w-]+/g);
+  for (const code of codes) expect(textOf("docs/scripting.md")).toContain(`\`${code}\``);
+});
