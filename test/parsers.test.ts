@@ -215,6 +215,18 @@ test("any glob is a matcher", () => {
   fc.assert(property, RUNS);
 });
 
+test("a backslash in a glob makes the next character stand for itself", () => {
+  const escaped = (name) => name.replace(/./gsu, "\\$&");
+  const name = textOf("\\", "\\\\\\\\", "*", "{a,b}", "[", "]", "(", "|", "+", "d", "1", "?", "\n").filter(
+    (text) => !/^\.*$|\//.test(text),
+  );
+  const property = fc.property(name, name, (one, other) => {
+    const { matches } = globOf(`*/${escaped(one)}`);
+    expect([matches(`a/${one}`), matches(`a/${other}`)]).toEqual([true, one === other]);
+  });
+  fc.assert(property, RUNS);
+});
+
 test("long hostile lines end too, within the test's time limit", () => {
   for (const unit of ["${A:-}", "}", "$", "{", " ", '"', "\\", "/", "a:", "%1", "'  "]) {
     const text = unit.repeat(200_000);

@@ -36,7 +36,10 @@ export function violationsOf(
     .filter(({ keyword }) => keyword !== "if" && keyword !== "propertyNames") // These only repeat an inner error.
     .map((error) => locate(file, root, error))
     .sort((a, b) => a.offset - b.offset)
-    .filter((violation, index, all) => violation.unknownKey || !isExplained(violation, all[index - 1], all[index + 1]));
+    .filter(
+      (violation, index, all) =>
+        violation.unknownKey !== undefined || !isExplained(violation, all[index - 1], all[index + 1]),
+    );
 }
 
 export function asWarning({ place, message, hint }: RinstallError): string {

@@ -35,7 +35,14 @@ function matcherOf(patterns: string[], dot: boolean): Matcher {
       hint: "split it",
     });
   }
-  // picomatch would read these as parts of a regular expression, and `.` must match a newline in a name too.
-  const escaped = patterns.map((pattern) => pattern.replace(/(?<!\\)[()|+"]/g, "\\$&"));
-  return picomatch(escaped, { dot, nonegate: true, noextglob: true, flags: "s" });
+  // The flag lets a wildcard match a newline in a name.
+  return picomatch(patterns.map(spellLiterals), { dot, nonegate: true, noextglob: true, flags: "s" });
+}
+
+/** picomatch reads `\d` and `(a|b)+` as a regular expression would, and never returns from a final run of backslashes. */
+function spellLiterals(pattern: string): string {
+  return pattern.replace(/\\.?|[()|+"]/gs, (match) => {
+    const literal = match.at(-1) as string;
+    return /[./\u0080-\uffff]/.test(literal) ? literal : `\\x${literal.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  });
 }

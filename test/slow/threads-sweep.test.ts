@@ -10,7 +10,7 @@ const filesOf = (version) =>
 /** The copying is the same few calls thousands of times over, so it is sampled: in each thread, and each kind of call. */
 function sample(calls) {
   const creators = new Set(
-    calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/share")).map(({ thread }) => thread),
+    calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/foo/")).map(({ thread }) => thread),
   );
   expect(creators.size, "threads that copy").toBeGreaterThan(1);
   const names = [...new Set(calls.map(({ name }) => name))];

@@ -54,6 +54,7 @@ test("type custom warns from 0.2.0 on", async () => {
 test.each([
   [spec("exes: [a]"), /^3:9 unknown key "exes" \| did you mean "exe"/],
   [spec("exe: [{scr: a}]"), /^3:16 unknown key "scr" \| did you mean "src"/],
+  [spec('exe: [{"": a, dst: b}]'), /unknown key ""/],
   [spec("exe: [{dst: a}]"), /needs the key "src"/],
   [spec("exe: [{src: a, tmpl: maybe}]"), /"tmpl" must be true or false/],
   [spec("exe: [{src: a, dst: /b}]"), /^3:29 .*marked by a trailing/],
