@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-
+import { basename } from "node:path";
 import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
 
 const ENTRIES: Record<string, string> = {
@@ -35,6 +35,13 @@ const leanClipanion: Plugin = {
   },
 };
 
+/** esbuild would define a getter for each export, which slows both loading and every call from another chunk. */
+function withPlainExports(chunk: string): string {
+  return chunk.replace(/^export \{([^}]*)\};\s*$(?![^])/m, (_, names: string) => {
+    return `module.exports = {${names.replace(/(\S+) as ([^\s,]+)/g, "$2: $1")}};`;
+  });
+}
+
 /** Writes dist/: chunks that load on demand, their packs, and the launcher. */
 export async function bundle(): Promise<Metafile> {
   // esbuild splits only ES modules, but CommonJS starts faster and can be cached, so each chunk is converted.
@@ -52,12 +59,13 @@ export async function bundle(): Promise<Metafile> {
     plugins: [leanClipanion],
   });
   for (const { path, text } of outputFiles) {
-    const { code } = await transform(text, {
+    const { code } = await transform(basename(path).startsWith("chunk-") ? withPlainExports(text) : text, {
       format: "cjs",
       platform: "node",
       target: "node20",
       supported: { "dynamic-import": false },
       minify: true,
+      banner: '"use strict";',
     });
     writeFileSync(path, code);
   }
