@@ -37,7 +37,7 @@ const leanClipanion: Plugin = {
 
 /** esbuild would define a getter for each export, which slows both loading and every call from another chunk. */
 function withPlainExports(chunk: string): string {
-  return chunk.replace(/^export \{([^}]*)\};\s*$(?![^])/m, (_, names: string) => {
+  return chunk.replace(/(?<=\n)export \{([^}]*)\};\s*$/, (_, names: string) => {
     return `module.exports = {${names.replace(/(\S+) as ([^\s,]+)/g, "$2: $1")}};`;
   });
 }
