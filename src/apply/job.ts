@@ -12,7 +12,7 @@ export interface Job {
   written?: Written;
 }
 
-/** Runs a job's copy to its end, with pauses.  */
+/** Runs a job's copy to its end, with pauses. */
 export async function runCopy(job: Job, pieces: Generator<number, Written>, pace: Pace): Promise<void> {
   try {
     let piece = pieces.next();

@@ -24,7 +24,7 @@ export interface Session {
   file?: JournalFile;
 }
 
-/** Applies a plan whole or not at all.  */
+/** Applies a plan whole or not at all. */
 export async function execute(plan: Plan, session: Session): Promise<void> {
   const helpers = await Helpers.startFor(plan.operations);
   try {

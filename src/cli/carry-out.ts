@@ -3,7 +3,6 @@ import { changesDisk, type Ground, type Plan } from "../plan/types.js";
 import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
 import { ProgressBar } from "./progress-bar.js";
-
 import type { Terminal } from "./terminal.js";
 
 export const DRY_RUN_NOTICE = "Dry run: nothing was changed. Pass -y to apply this.";

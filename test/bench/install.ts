@@ -92,12 +92,12 @@ export const INSTALL_WORKLOADS = {
       { name: "--update, nothing changed", words: installWords(root, "--update"), before, target: 0.5 },
       { name: "verify", words: [...RINSTALL, "verify", ...SITE], before },
       { name: "uninstall --no-sync", words: [...RINSTALL, "uninstall", "bench", ...SITE, "-y", "--no-sync"], before },
+      { name: "rm -rf", words: ["rm", "-rf", OUT], before },
     ]);
   },
 
   large() {
     const root = project("large", 4, 256 * 1024 * 1024);
-
     compare("4 files of 256 MB", 5, [copy(root), install(root, { target: 2.5, memory: 150 }), ...peers(root)]);
   },
 
