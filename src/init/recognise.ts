@@ -121,7 +121,7 @@ const RULES: Rule[] = [
   (file) => (/\.pc(\.in)?$/.test(file.name) ? plainOrTemplate("pkg-config", file) : undefined),
   (file) =>
     /\.[1-9][a-z]*(\.in)?$/.test(file.name) &&
-    (/^\.(TH|Dd|so) /m.test(file.head()) || /(^|\/)man\d?$/.test(file.directory))
+    (/^\.(TH|SH|Dd|so)\s/m.test(file.head()) || /(^|\/)man\d?$/.test(file.directory))
       ? plainOrTemplate("man", file)
       : undefined,
   (file) => when(/\.[1-9][a-z]*\.gz$/.test(file.name) && /(^|\/)(man\d?|docs?)$/.test(file.directory), "man", file),

@@ -31,7 +31,7 @@ test("a shell-script project", () => {
     "tests/tool.1": ".TH NO 1\n",
     "README.md": "",
     LICENSE: "",
-    "doc/tool.1": ".TH TOOL 1\n",
+    "doc/tool.1": ".TH\tTOOL 1\n",
     "notes-1.2": "no man page",
     "completions/tool.bash": "",
     "completions/tool.fish": "",
