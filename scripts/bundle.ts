@@ -35,7 +35,10 @@ const leanClipanion: Plugin = {
   },
 };
 
-/** esbuild would define a getter for each export, which slows both loading and every call from another chunk. */
+/**
+ * esbuild would define a getter for each export, which slows both loading and every call from another chunk. These
+ * exports are copied once instead, so no module may reassign one that another chunk reads.
+ */
 function withPlainExports(chunk: string): string {
   return chunk.replace(/(?<=\n)export \{([^}]*)\};\s*$/, (_, names: string) => {
     return `module.exports = {${names.replace(/(\S+) as ([^\s,]+)/g, "$2: $1")}};`;
