@@ -1,6 +1,6 @@
 import { version } from "../package.json";
 import type { Command } from "../src/cli/command.js";
-import { labelOf, synopsisOf, TAGLINE } from "../src/cli/help.js";
+import { labelOf, synopsisOf, TAGLINE } from "../src/cli/report/help.js";
 import { defaultOf, VARIABLE_NAMES } from "../src/dirs/variables.js";
 
 function roff(text: string): string {

@@ -4,14 +4,14 @@ import { transact } from "./apply/apply.js";
 import { type Directories, resolveDirectories } from "./dirs/resolve.js";
 import { defaultScope, type Environment, type Scope, systemOnlyAmong, type VariableValues } from "./dirs/variables.js";
 import { RinstallError, toRinstallError } from "./errors.js";
+import { selectPackages } from "./layout/selection.js";
 import { planInstall as planInstallOf } from "./plan/install.js";
-import { openProject } from "./plan/project.js";
-import { selectPackages } from "./plan/selection.js";
 import { siteOf } from "./plan/site.js";
-import type { Project as EngineProject } from "./plan/sources.js";
 import { changesDisk, type Plan as EnginePlan } from "./plan/types.js";
 import { locateInstalled, planUninstall as planUninstallOf } from "./plan/uninstall.js";
 import { type OperationView, viewOf } from "./plan/view.js";
+import { openProject } from "./source/project.js";
+import type { Project as EngineProject } from "./source/types.js";
 
 export { type ErrorCode, type Place, RinstallError } from "./errors.js";
 export type Operation = OperationView;
@@ -82,7 +82,9 @@ export function loadProject(path: string, options: LoadOptions = {}): Promise<Pr
   return guarded(async () => {
     const full = { ...options, env: options.env ?? process.env, cwd: process.cwd(), packageDir: path };
     const isArchive = statSync(path, { throwIfNoEntry: false })?.isFile();
-    const opened = await (isArchive ? (await import("./archive/open.js")).openArchive(path, full) : openProject(full));
+    const opened = await (isArchive
+      ? (await import("./source/archive/open.js")).openArchive(path, full)
+      : openProject(full));
     const project: Project = { packages: opened.spec.packages.map(({ name }) => name) };
     projects.set(project, opened);
     return project;

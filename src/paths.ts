@@ -1,5 +1,8 @@
 // These helpers take normalised paths only, which lets them skip the parsing that node:path does on every call.
 
+/** Turns a final path into a location, which is the same for every spelling, such as /lib/x and /usr/lib/x. */
+export type Locate = (path: string) => string;
+
 export function childOf(directory: string, name: string): string {
   return directory === "/" ? `/${name}` : `${directory}/${name}`;
 }

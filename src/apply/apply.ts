@@ -4,10 +4,10 @@ import { changesDisk, type Ground, type Plan, type State } from "../plan/types.j
 import { provisionalDirectories } from "../record/state.js";
 import { twice } from "./files.js";
 import { flushToDisk, skipFlush } from "./flush.js";
-import { Foundation } from "./foundation.js";
 import { JournalFile } from "./journal.js";
-import { Lock, type LockOptions } from "./lock.js";
-import { Pace, type Progress } from "./pace.js";
+import { Lock, type LockOptions } from "./lock/lock.js";
+import { Foundation } from "./lock/provisional.js";
+import { Pace, type Progress } from "./pauses.js";
 import { execute, type Session, settle } from "./transaction.js";
 
 export interface ApplyOptions extends LockOptions {

@@ -4,8 +4,8 @@ import { ABSENT, hasCode, RinstallError, systemError, tolerating } from "../erro
 import { discard, NO_HARD_LINK, statIfAny } from "./files.js";
 import { flushToDisk } from "./flush.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
-import { throwIfInterrupted } from "./pace.js";
-import { NewFile } from "./write.js";
+import { throwIfInterrupted } from "./pauses.js";
+import { NewFile } from "./stage/write.js";
 
 export interface OutputOptions {
   mode: number;

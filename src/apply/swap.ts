@@ -4,10 +4,10 @@ import { childOf } from "../paths.js";
 import { EMPTIED_DIRECTORY } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { statIfAny } from "./files.js";
+import type { Work } from "./group.js";
 import { type Journal, namesOf } from "./journal.js";
-import type { Pace } from "./pace.js";
-import type { Work } from "./units.js";
-import { linkTo } from "./write.js";
+import type { Pace } from "./pauses.js";
+import { linkTo } from "./stage/write.js";
 
 /** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the units that allow it. */
 export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> {

@@ -3,16 +3,16 @@ import { parentOf } from "../paths.js";
 import type { Plan } from "../plan/types.js";
 import { allOf, twice } from "./files.js";
 import type { Flush } from "./flush.js";
-import type { Foundation } from "./foundation.js";
-import { Helpers } from "./helpers.js";
+import { workOf } from "./group.js";
 import type { Journal, JournalFile } from "./journal.js";
 import { newTransactionId, sweepLeftovers } from "./leftovers.js";
-import type { Lock } from "./lock.js";
-import type { Pace } from "./pace.js";
+import type { Lock } from "./lock/lock.js";
+import type { Foundation } from "./lock/provisional.js";
+import type { Pace } from "./pauses.js";
 import { directoriesOf, finish, undo } from "./settle.js";
-import { Staging } from "./stage.js";
+import { Helpers } from "./stage/copy-threads.js";
+import { Staging } from "./stage/stage.js";
 import { linkBackups, swap } from "./swap.js";
-import { workOf } from "./units.js";
 
 export interface Session {
   foundation: Foundation;

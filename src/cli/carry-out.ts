@@ -2,8 +2,8 @@ import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.
 import { changesDisk, type Ground, type Plan } from "../plan/types.js";
 import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
-import { ProgressBar } from "./progress-bar.js";
-import type { Terminal } from "./terminal.js";
+import { ProgressBar } from "./report/progress-bar.js";
+import type { Terminal } from "./report/terminal.js";
 
 export const DRY_RUN_NOTICE = "Dry run: nothing was changed. Pass -y to apply this.";
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

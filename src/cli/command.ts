@@ -1,5 +1,5 @@
 import type { Environment } from "../dirs/variables.js";
-import type { Terminal } from "./terminal.js";
+import type { Terminal } from "./report/terminal.js";
 
 export interface Flag {
   /** Every spelling, as in "-y,--yes". */

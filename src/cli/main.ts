@@ -4,8 +4,8 @@ import { didYouMean } from "../input/suggest.js";
 import { type Command, type Context, namesOf } from "./command.js";
 import { COMMANDS, loadAllCommands } from "./commands/index.js";
 import { parseArguments } from "./parse.js";
-import { reportError } from "./report-error.js";
-import { Terminal } from "./terminal.js";
+import { reportError } from "./report/error.js";
+import { Terminal } from "./report/terminal.js";
 
 const STATUSES: Partial<Record<ErrorCode, number>> = { usage: 2, "command-failed": 126, "command-not-found": 127 };
 const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
@@ -48,7 +48,7 @@ async function dispatch(words: string[], context: Context): Promise<number | und
     return;
   }
   if (wantsHelp) {
-    const { helpOf, overviewOf } = await import("./help.js");
+    const { helpOf, overviewOf } = await import("./report/help.js");
     const topic = name === "help" ? rest.find((word) => !word.startsWith("-")) : name;
     terminal.print(topic === undefined ? overviewOf(await loadAllCommands()) : helpOf(await loadCommand(topic)));
     return;

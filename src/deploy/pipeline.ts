@@ -1,7 +1,7 @@
 import { chmodSync, copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, symlinkSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { throwIfInterrupted } from "../apply/pace.js";
+import { throwIfInterrupted } from "../apply/pauses.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
 import type { Deployment } from "./deployments.js";

@@ -1,7 +1,7 @@
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
-import { projectRootOf } from "../plan/project.js";
 import type { Site } from "../plan/site.js";
+import { projectRootOf } from "../source/project.js";
 import { type Deployment, deploymentsOf, selectTargets } from "./deployments.js";
 import { readDistFile, type Target } from "./dist-file.js";
 import { deploySiteOf } from "./variables.js";

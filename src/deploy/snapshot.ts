@@ -1,8 +1,8 @@
 import { RinstallError } from "../errors.js";
 import { nameOf } from "../paths.js";
-import { DiskSources } from "../plan/disk-sources.js";
-import type { Source } from "../plan/sources.js";
 import { checksumOfFile, type Hasher } from "../record/checksum.js";
+import { DiskSources } from "../source/directory.js";
+import type { Source } from "../source/types.js";
 
 const IGNORED = /^(\.|venv|MANIFEST|__pycache__$|Thumbs\.db$)|(~|\.(bup|bak|orig|lock|swp|tmp))$|\.temp(?![a-z])/;
 /** Set-id bits are dropped: the copy belongs to whoever deploys it, who may be root. */

@@ -1,10 +1,10 @@
 import { resolveDirectories } from "../dirs/resolve.js";
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
+import { selectPackages } from "../layout/selection.js";
 import { planInstall } from "../plan/install.js";
-import { selectPackages } from "../plan/selection.js";
 import { siteOf } from "../plan/site.js";
-import type { Project } from "../plan/sources.js";
+import type { Project } from "../source/types.js";
 
 /** Nothing can exist below /dev/null, so a plan made there meets an empty machine. */
 const EMPTY_MACHINE = { typed: "", location: "/dev/null/root" };

@@ -1,8 +1,8 @@
 import { RinstallError } from "../errors.js";
+import type { Claim, FileClaim } from "../layout/claims.js";
 import { isWithin, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
-import type { Claim, FileClaim } from "./claims.js";
 import { FileVersion } from "./compare.js";
 import type { Draft } from "./draft.js";
 

@@ -3,7 +3,7 @@ import { tolerating } from "../errors.js";
 import { checksumOfBytes, checksumOfFile, type Hasher } from "../record/checksum.js";
 import { isLink, type RecordEntry } from "../record/model.js";
 import { stampOf } from "../record/stamp.js";
-import type { Content } from "./types.js";
+import type { Content } from "../source/types.js";
 
 /** One version of a file: recorded, on disk, or about to be shipped. Reading it is put off until it is needed. */
 export class FileVersion {
@@ -42,8 +42,6 @@ export class FileVersion {
             entry && !isLink(entry) && content.stamp !== undefined && entry.sourceStamp === content.stamp;
           return isUntouched ? entry.checksum : checksumOfFile(hasher, content.path);
         });
-      default:
-        throw new TypeError(`a package does not ship content of type ${content.type}`);
     }
   }
 

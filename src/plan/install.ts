@@ -1,16 +1,16 @@
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
+import { claimsOf } from "../layout/claims.js";
+import { Selection, type SelectionOptions, selectPackages } from "../layout/selection.js";
 import { lineageOf } from "../paths.js";
 import { createHasher } from "../record/checksum.js";
-import { claimsOf } from "./claims.js";
+import type { Project } from "../source/types.js";
 import { layOut } from "./collisions.js";
-import { Handover, type Outgoing } from "./handover.js";
-import { place } from "./place.js";
-import { OFFER_SUFFIX } from "./place-config.js";
-import { type PlacementOptions, Placer } from "./placer.js";
-import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
+import { OFFER_SUFFIX } from "./config.js";
+import { place } from "./files.js";
+import { type PlacementOptions, Placer } from "./installer.js";
+import { Handover, type Outgoing } from "./removal.js";
 import type { Site } from "./site.js";
-import type { Project } from "./sources.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, PlacementOptions {
@@ -36,7 +36,11 @@ export async function planInstall(
     );
   }
 
-  const claims = await claimsOf(sources, packages, directories, selection, draft);
+  const claims = await claimsOf(sources, packages, directories, selection, {
+    problems: draft.problems,
+    skip: site.destdir?.location,
+    locate: (path) => draft.disk.locationOf(path),
+  });
   const layout = layOut(claims, draft, hasher);
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.

@@ -1,4 +1,5 @@
 import type { PackageRecord } from "../record/model.js";
+import type { Content } from "../source/types.js";
 
 /** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
 export interface Plan extends Ground {
@@ -35,12 +36,8 @@ interface Step {
   location: string;
 }
 
-export type Content =
-  | { type: "file"; path: string; size: number; stamp?: string }
-  | { type: "bytes"; bytes: Uint8Array }
-  /** The member of a tar archive at this position, counted from 0. */
-  | { type: "member"; archive: string; index: number; size: number; checksum: string }
-  | { type: "link"; target: string }
+export type WriteContent =
+  | Content
   /** An existing file of any type, with its owner, mode and times. */
   | { type: "original"; path: string }
   | { type: "record"; record: PackageRecord };
@@ -50,7 +47,7 @@ export const EMPTIED_DIRECTORY = "emptied directory";
 export interface Write extends Step {
   action: "install" | "set-aside" | "restore" | "record" | "update-record";
   source: string;
-  content: Content;
+  content: WriteContent;
   mode: number;
   owner?: { uid: number; gid: number };
   /** The signature of the file to replace, or EMPTIED_DIRECTORY. Anything else found there stops the command. */

@@ -7,7 +7,7 @@ import { isWithin, nameOf, parentOf } from "../paths.js";
 import { createHasher } from "../record/checksum.js";
 import { RECORD_SUFFIX, readRecord } from "../record/state.js";
 import { destdirOf } from "./disk.js";
-import { Handover } from "./handover.js";
+import { Handover } from "./removal.js";
 import { type Site, type SiteOptions, siteOf } from "./site.js";
 import type { Plan } from "./types.js";
 

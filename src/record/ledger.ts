@@ -1,11 +1,8 @@
 import { RinstallError } from "../errors.js";
-import { parentOf } from "../paths.js";
+import { type Locate, parentOf } from "../paths.js";
 import { RECORD_FORMAT } from "./format.js";
 import { type Displaced, type FileEntry, isLink, type PackageRecord, type RecordEntry } from "./model.js";
 import { readRecord, recordedPackages } from "./state.js";
-
-/** Turns a final path into one that is the same for every spelling, such as /lib/x and /usr/lib/x. */
-export type Locate = (path: string) => string;
 
 export interface Holdings {
   /** Both by location. */

@@ -2,11 +2,11 @@ import { spawn } from "node:child_process";
 import { readdirSync, readFileSync, utimesSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { transact } from "../../src/apply/apply.js";
-import { currentHolder, ticketNameOf } from "../../src/apply/holder.js";
+import { currentHolder, ticketNameOf } from "../../src/apply/lock/ticket.js";
 import { resolveDirectories } from "../../src/dirs/resolve.js";
 import { planInstall } from "../../src/plan/install.js";
-import { openProject } from "../../src/plan/project.js";
 import { groundOf, siteOf } from "../../src/plan/site.js";
+import { openProject } from "../../src/source/project.js";
 import { COMMAND, Sandbox, spec, until } from "../support/sandbox.js";
 import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
 

@@ -6,9 +6,9 @@ import { expect, test } from "vitest";
 import { transact } from "../../src/apply/apply.js";
 import { resolveDirectories } from "../../src/dirs/resolve.js";
 import { planInstall } from "../../src/plan/install.js";
-import { openProject } from "../../src/plan/project.js";
 import { groundOf, siteOf } from "../../src/plan/site.js";
 import { planUninstall } from "../../src/plan/uninstall.js";
+import { openProject } from "../../src/source/project.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 
 const PACKAGES = ["a", "b", "c"];

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { currentHolder, ticketNameOf } from "../../src/apply/holder.js";
+import { currentHolder, ticketNameOf } from "../../src/apply/lock/ticket.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 
 test("the lock of a process killed on another host is not stuck: its lease runs out", async () => {

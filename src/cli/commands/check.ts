@@ -1,8 +1,8 @@
 import { checkProject } from "../../inspect/check.js";
-import { openProject } from "../../plan/project.js";
+import { openProject } from "../../source/project.js";
 import { defineCommand } from "../command.js";
+import { counted, printable } from "../report/terminal.js";
 import { commaSeparated, GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
-import { counted, printable } from "../terminal.js";
 
 export default defineCommand({
   name: "check",

@@ -3,8 +3,8 @@ import { isVariable, PACKAGE_PLACEHOLDER, VARIABLE_NAMES, type Variable } from "
 import { suggest } from "../../input/suggest.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
+import { columns } from "../report/terminal.js";
 import { DIRECTORY_FLAGS, directoriesFrom } from "../shared-flags.js";
-import { columns } from "../terminal.js";
 
 export default defineCommand({
   name: "dirs",

@@ -1,8 +1,8 @@
 import { isLink } from "../../record/model.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
+import { printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
-import { printable } from "../terminal.js";
 
 export default defineCommand({
   name: "files",

@@ -14,8 +14,8 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["tarball", () => import("./tarball.js")],
   ["dirs", () => import("./dirs.js")],
   ["xdg", () => import("./xdg.js")],
-  ["env", () => import("./env.js")],
-  ["deploy", () => import("./deploy.js")],
+  ["env", () => import("./env/command.js")],
+  ["deploy", () => import("./deploy/command.js")],
 ]);
 
 export function loadAllCommands(): Promise<Command[]> {

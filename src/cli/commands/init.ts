@@ -2,13 +2,13 @@ import { lstatSync } from "node:fs";
 import { join, relative } from "node:path";
 import { writeOutput } from "../../apply/output.js";
 import { ABSENT, RinstallError, tolerating } from "../../errors.js";
-import { proposeSpec } from "../../init/propose.js";
+import { proposeSpec } from "../../guess/propose.js";
 import { isWithin } from "../../paths.js";
-import { projectRootOf, SPEC_PATHS } from "../../plan/project.js";
+import { projectRootOf, SPEC_PATHS } from "../../source/project.js";
 import { LATEST_VERSION } from "../../spec/version.js";
 import { defineCommand } from "../command.js";
+import { printable } from "../report/terminal.js";
 import { GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
-import { printable } from "../terminal.js";
 
 export default defineCommand({
   name: "init",

@@ -1,12 +1,13 @@
 import { RinstallError } from "../../errors.js";
+import { selectPackages } from "../../layout/selection.js";
 import { planInstall } from "../../plan/install.js";
-import { openProject } from "../../plan/project.js";
-import { selectPackages } from "../../plan/selection.js";
 import { groundOf, siteOf } from "../../plan/site.js";
+import { openProject } from "../../source/project.js";
 import { SHELLS } from "../../spec/kinds.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
-import { reportPlan } from "../report-plan.js";
+import { reportPlan } from "../report/plan.js";
+import { summarise } from "../report/summary.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
@@ -16,7 +17,6 @@ import {
   PROJECT_FLAGS,
   SITE_FLAGS,
 } from "../shared-flags.js";
-import { summarise } from "../summary.js";
 
 export default defineCommand({
   name: "install",
@@ -87,7 +87,7 @@ export default defineCommand({
       throw contradiction("--tarball", "--package-dir");
     const project = await (flags.tarball === undefined
       ? openProject(options)
-      : (await import("../../archive/open.js")).openArchive(flags.tarball, options));
+      : (await import("../../source/archive/open.js")).openArchive(flags.tarball, options));
     const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
     const site = siteOf(directories, names, options);
     if (flags.packaging && directories.settings.prefix.origin === "default") {

@@ -1,7 +1,7 @@
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
+import { printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
-import { printable } from "../terminal.js";
 
 export default defineCommand({
   name: "list",

@@ -4,8 +4,8 @@ import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
 import { groundOf, type Site, siteOf } from "../../plan/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
 import { type Context, defineCommand } from "../command.js";
+import { printable } from "../report/terminal.js";
 import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
-import { printable } from "../terminal.js";
 
 const VERBS = { undone: ["Would undo", "Undid"], finished: ["Would finish", "Finished"] };
 

@@ -1,17 +1,17 @@
 import { basename, posix, resolve } from "node:path";
 import { writeOutput } from "../../apply/output.js";
-import { releaseContents } from "../../archive/contents.js";
-import { packArchive } from "../../archive/pack.js";
 import { RinstallError } from "../../errors.js";
+import { selectPackages } from "../../layout/selection.js";
 import { withoutTrailingSlash } from "../../paths.js";
 import { Disk } from "../../plan/disk.js";
-import { openProject } from "../../plan/project.js";
-import { selectPackages } from "../../plan/selection.js";
+import { releaseContents } from "../../release/contents.js";
+import { packArchive } from "../../release/pack.js";
+import { openProject } from "../../source/project.js";
 import { interruptibly } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
+import { printable } from "../report/terminal.js";
 import { commaSeparated, GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
-import { printable } from "../terminal.js";
 
 const SUFFIX = ".tar.gz";
 

@@ -2,9 +2,9 @@ import { groundOf } from "../../plan/site.js";
 import { locateInstalled, planUninstall } from "../../plan/uninstall.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
-import { reportPlan } from "../report-plan.js";
+import { reportPlan } from "../report/plan.js";
+import { summarise } from "../report/summary.js";
 import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
-import { summarise } from "../summary.js";
 
 export default defineCommand({
   name: "uninstall",

@@ -1,8 +1,8 @@
 import { type Finding, verify } from "../../inspect/verify.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
+import { counted, printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
-import { counted, printable } from "../terminal.js";
 
 export default defineCommand({
   name: "verify",

@@ -6,8 +6,8 @@ import { RinstallError } from "../../errors.js";
 import { suggest } from "../../input/suggest.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
+import { columns, type Terminal } from "../report/terminal.js";
 import { GLOBAL_FLAGS } from "../shared-flags.js";
-import { columns, type Terminal } from "../terminal.js";
 
 const XDG = { name: "xdg" };
 const PLATFORMS = ["linux", "darwin", "win32"];

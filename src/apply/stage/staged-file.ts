@@ -1,0 +1,35 @@
+import { systemError } from "../../errors.js";
+import type { Write } from "../../plan/types.js";
+import type { Pace } from "../pauses.js";
+import type { Written } from "./write.js";
+
+/** One file to stage. */
+export interface Job {
+  operation: Write;
+  staged: string;
+  /** Inside a new tree, where the rename will not move its change time. */
+  nested: boolean;
+  written?: Written;
+}
+
+/** Runs a job's copy to its end, with pauses. */
+export async function runCopy(job: Job, pieces: Generator<number, Written>, pace: Pace): Promise<void> {
+  try {
+    let piece = pieces.next();
+    for (; !piece.done; piece = pieces.next()) {
+      if (pace.isDue) await pace.pause("staging", 1);
+    }
+    job.written = piece.value;
+  } catch (error) {
+    throw failureOf(job.operation, error);
+  } finally {
+    pieces.return(undefined as never);
+  }
+}
+
+export function failureOf({ content, source, path }: Write, error: unknown): Error {
+  const failed = error as NodeJS.ErrnoException;
+  const isSource =
+    failed.syscall === "read" || (failed.syscall === "open" && "path" in content && failed.path === content.path);
+  return systemError(isSource ? `read ${source}` : `write ${path}`, error);
+}

@@ -1,0 +1,106 @@
+// The modes of `rinstall deploy`. Exactly one of them runs.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import type { DeployPlan } from "../../../deploy/draft.js";
+import { type Choice, planDelete, planPrune, planRelink } from "../../../deploy/manage.js";
+import { type DeployProject, openDeployProject } from "../../../deploy/project.js";
+import { Publication } from "../../../deploy/publish.js";
+import { standingsOf } from "../../../deploy/show.js";
+import { deployEnvironment } from "../../../deploy/variables.js";
+import { RinstallError, toRinstallError } from "../../../errors.js";
+import { groundOf } from "../../../plan/site.js";
+import { carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.js";
+import type { Context } from "../../command.js";
+import { usageError } from "../../parse.js";
+import { linesOf, reportDeployment, reportStandings, writeLog } from "../../report/deploy.js";
+import type { DeployFlags } from "./flags.js";
+
+const DEPLOY = { name: "deploy" };
+
+export async function runDeploy(given: DeployFlags, [directory = "."]: string[], context: Context): Promise<void> {
+  const { terminal, cwd } = context;
+  const flags = { ...given, yes: given.yes && !given.dryRun };
+  const choice = choiceOf(flags);
+  const env = deployEnvironment(resolve(cwd, directory), flags.stacks ?? [], context.env, cwd);
+  const log = (entries: Parameters<typeof writeLog>[2]): void => {
+    if (flags.yes && !flags.show)
+      writeLog(terminal, env, [
+        ...terminal.warnings.map((message): ["WARNING", string] => ["WARNING", message]),
+        ...entries,
+      ]);
+  };
+  try {
+    const project = await openDeployProject(directory, {
+      cwd,
+      env,
+      umask: process.umask(),
+      targets: flags.targets,
+      warn: (message) => terminal.warn(message),
+    });
+    if (flags.show) {
+      warnOfPendingRecovery(terminal, groundOf(project.site));
+      reportStandings(terminal, await standingsOf(project, (flags.verbose ?? 0) > 1), flags.verbose ?? 0);
+      return;
+    }
+    const { outcomes } = await change(project, flags, choice, context);
+    log(outcomes.flatMap(linesOf).map((line) => ["INFO", line]));
+  } catch (error) {
+    log([["ERROR", toRinstallError(error).message]]);
+    throw error;
+  }
+}
+
+async function change(
+  project: DeployProject,
+  flags: DeployFlags,
+  choice: Choice | undefined,
+  context: Context,
+): Promise<DeployPlan> {
+  const carry = (makePlan: () => DeployPlan | Promise<DeployPlan>): Promise<DeployPlan> =>
+    carryOut(groundOf(project.site), async () => makePlan(), flags, context, reportDeployment);
+  if (flags.delete) return carry(() => planDelete(project, choice));
+  if (flags.prune !== undefined) return carry(() => planPrune(project, Number(flags.prune)));
+  if (choice) return carry(() => planRelink(project, choice, flags.force === true));
+
+  const publication = await Publication.of(project, flags);
+  if (!flags.yes || !publication.hasSteps) return carry(() => publication.plan());
+  await publication.plan(); // Whatever can be known to fail does so before any step runs.
+  const scratch = mkdtempSync(join(tmpdir(), "rinstall-deploy-"));
+  try {
+    // Outside the lock: a long build must not hold up someone else's rollback.
+    await interruptibly(context.terminal, flags, ({ signal }) => publication.build(scratch, signal));
+    return await carry(() => publication.plan());
+  } finally {
+    try {
+      rmSync(scratch, { recursive: true });
+    } catch (error) {
+      context.terminal.warn(toRinstallError(error).message);
+    }
+  }
+}
+
+function choiceOf(flags: DeployFlags): Choice | undefined {
+  const { number, commit, prune, targets } = flags;
+  if (number !== undefined && !/^-?\d+$/.test(number)) throw usageError(DEPLOY, "--number needs a whole number");
+  if (prune !== undefined && !/^\d+$/.test(prune)) throw usageError(DEPLOY, "--prune needs a whole number");
+  if (commit !== undefined && commit.length < 4)
+    throw usageError(DEPLOY, "--commit needs at least 4 characters of a hash");
+  if (targets?.length === 0) throw usageError(DEPLOY, "--target needs a pattern");
+
+  const given = (...keys: (keyof DeployFlags)[]): string[] =>
+    keys.filter((key) => flags[key] !== undefined).map((key) => `--${key.replace("O", "-o")}`);
+  const exclusive: (keyof DeployFlags)[] = ["reset", "rollback", "prune", "show", "versionOnly"];
+  const clash = [given("number", "commit", ...exclusive), given("delete", ...exclusive)].find(
+    (names) => names.length > 1,
+  );
+  // Not a usage error, because distman's status here is 1.
+  if (clash)
+    throw new RinstallError("invalid-input", `${clash[0]} cannot be combined with ${clash[1]}`, {
+      hint: "leave one of them out",
+    });
+  if (number !== undefined) return { number: Number(number) };
+  if (commit !== undefined) return { commit: commit.toLowerCase() };
+  return flags.reset ? "newest" : flags.rollback ? "previous" : undefined;
+}

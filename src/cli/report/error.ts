@@ -1,0 +1,41 @@
+import type { Place, RinstallError } from "../../errors.js";
+import { printable, type Terminal } from "./terminal.js";
+
+const EXCERPT_WIDTH = 160;
+
+export function reportError(terminal: Terminal, error: RinstallError): void {
+  if (terminal.json)
+    terminal.answer(
+      () => [],
+      () => ({
+        changed: false,
+        error: { ...documentOf(error), problems: (error.problems ?? [error]).map(documentOf) },
+      }),
+    );
+  for (const { message, place, hint, output } of error.problems ?? [error]) {
+    const where = place ? `${place.file}:${place.line}:${place.column}: ` : "";
+    const lines = [
+      `${terminal.paintErr("red", "error:")} ${printable(where + message)}`,
+      ...(place ? excerptOf(place) : []),
+    ];
+    if (output) lines.push(...output.split("\n").map((line) => `  > ${printable(line)}`));
+    if (hint) lines.push(`  ${terminal.paintErr("cyan", "hint:")} ${printable(hint)}`);
+    terminal.tell(lines.join("\n"));
+  }
+  if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
+}
+
+function documentOf({ code, message, hint, place, output }: RinstallError): object {
+  return { code, message, hint, place, output };
+}
+
+function excerptOf({ line, column, text }: Place): string[] {
+  if (!text) return [];
+  const start = text.length > EXCERPT_WIDTH ? Math.max(0, column - EXCERPT_WIDTH / 2) : 0;
+  const indent = printable(text.slice(start, column - 1)).length;
+  const gutter = `  ${line} | `;
+  return [
+    gutter + printable(text.slice(start, start + EXCERPT_WIDTH)),
+    `${"| ".padStart(gutter.length)}${" ".repeat(indent)}^`,
+  ];
+}

@@ -1,0 +1,50 @@
+import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
+import { viewOf } from "../../plan/view.js";
+import { type Colour, printable, type Terminal } from "./terminal.js";
+
+/** The words for a dry run and a real one. Directories come and go unannounced. */
+const VERBS: Partial<Record<Operation["action"], [dry: string, real: string, colour: Colour]>> = {
+  install: ["Would install", "Installing", "green"],
+  record: ["Would install", "Installing", "green"],
+  "update-record": ["Would update", "Updating", "green"],
+  remove: ["Would remove", "Removing", "red"],
+  "skip-config": ["Would skip config", "Skipping config", "yellow"],
+  keep: ["Would keep edited", "Keeping edited", "yellow"],
+  "set-aside": ["Would set aside", "Setting aside", "yellow"],
+  restore: ["Would restore", "Restoring", "cyan"],
+};
+
+export function reportPlan(terminal: Terminal, plan: Plan, applied: boolean): void {
+  terminal.report(
+    () => linesOf(terminal, plan, applied),
+    () => ({
+      changed: applied && changesDisk(plan),
+      dryRun: !applied,
+      packages: plan.packages,
+      operations: viewOf(plan),
+      warnings: [...terminal.warnings, ...plan.warnings],
+      notes: plan.notes,
+    }),
+  );
+  // Even a quiet run says where a user's file went.
+  for (const operation of terminal.quiet && applied ? plan.operations : []) {
+    if (operation.action === "set-aside") terminal.warn(`${operation.source} is set aside as ${operation.path}`);
+  }
+}
+
+function linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied: boolean): string[] {
+  const lines: string[] = [];
+  let next = 0;
+  for (const [index, pkg] of packages.entries()) {
+    lines.push(paintOut("bold", `>>> Package ${printable(pkg)}`));
+    const isLast = index === packages.length - 1;
+    for (; next < operations.length; next++) {
+      const operation = operations[next] as Operation;
+      if (operation.package !== pkg && !isLast) break;
+      const verb = VERBS[operation.action];
+      const source = "source" in operation && operation.source !== undefined ? `${operation.source} -> ` : "";
+      if (verb) lines.push(`${paintOut(verb[2], verb[applied ? 1 : 0])} ${printable(source + operation.path)}`);
+    }
+  }
+  return lines;
+}

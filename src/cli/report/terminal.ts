@@ -1,0 +1,131 @@
+import { fstatSync, statSync, writeSync } from "node:fs";
+import { whenReady } from "../../descriptors.js";
+import type { Environment } from "../../dirs/variables.js";
+import { hasCode, systemError } from "../../errors.js";
+
+const STDOUT = 1;
+const STDERR = 2;
+const LINES_PER_WRITE = 500;
+const ERASE_LINE = "\r\x1b[K";
+const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+
+export type Colour = keyof typeof COLOURS;
+export type Paint = (colour: Colour, text: string) => string;
+
+const plain: Paint = (_colour, text) => text;
+const coloured: Paint = (colour, text) => `\x1b[${COLOURS[colour]}m${text}\x1b[0m`;
+
+/** All output goes through here. Writes are synchronous, so nothing is lost at exit. */
+export class Terminal {
+  /** Hides the report and the notes, but no warning or error. */
+  quiet = false;
+  /** stdout gets one JSON document in place of lines. */
+  json = false;
+  readonly warnings: string[] = [];
+  hasPrinted = false;
+  private hasStatus = false;
+
+  private constructor(
+    /** A person is watching stderr. */
+    readonly isWatched: boolean,
+    readonly canRedraw: boolean,
+    readonly paintOut: Paint,
+    readonly paintErr: Paint,
+  ) {}
+
+  static async open(env: Environment): Promise<Terminal> {
+    const [out, err] = [await isTerminal(STDOUT), await isTerminal(STDERR)];
+    const isCapable = env.TERM !== "dumb";
+    const paint = isCapable && !env.NO_COLOR ? coloured : plain;
+    return new Terminal(err, err && isCapable, out ? paint : plain, err ? paint : plain);
+  }
+
+  /** Text for stdout, exactly as given. */
+  print(text: string): void {
+    this.showStatus("");
+    this.hasPrinted = true;
+    write(STDOUT, text);
+  }
+
+  /** What the command was asked for. Only the form that is printed is worked out. */
+  answer(lines: () => readonly string[], document: () => unknown): void {
+    const shown = this.json ? [JSON.stringify(document(), (_key, value) => value ?? null, 2)] : lines();
+    for (let start = 0; start < shown.length; start += LINES_PER_WRITE)
+      this.print(`${shown.slice(start, start + LINES_PER_WRITE).join("\n")}\n`);
+  }
+
+  /** An account of what the command does, which --quiet hides. */
+  report(lines: () => readonly string[], document: () => unknown): void {
+    if (this.json || !this.quiet) this.answer(lines, document);
+  }
+
+  note(message: string): void {
+    if (!this.quiet) this.tell(`${this.paintErr("cyan", "note:")} ${printable(message)}`);
+  }
+
+  warn(message: string): void {
+    this.warnings.push(message);
+    this.tell(`${this.paintErr("yellow", "warning:")} ${printable(message)}`);
+  }
+
+  tell(line: string): void {
+    this.showStatus("");
+    write(STDERR, `${line}\n`);
+  }
+
+  /** A line that the next output, or an empty status, erases. */
+  showStatus(line: string): void {
+    if (line || this.hasStatus) write(STDERR, ERASE_LINE + line);
+    this.hasStatus = line !== "";
+  }
+}
+
+const ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it escapes
+const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+
+/** Escapes control characters, so that a file name cannot forge a line or drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0).toString(16).padStart(2, "0");
+    return ESCAPES[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code}`);
+  });
+}
+
+/** Lines whose cells line up. */
+export function columns(rows: readonly (readonly string[])[]): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widthOf = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** node:tty is slow to load, and a pipe, a file or /dev/null is known without it. */
+async function isTerminal(fd: number): Promise<boolean> {
+  const stats = fstatSync(fd);
+  return (
+    stats.isCharacterDevice() &&
+    stats.rdev !== statSync("/dev/null", { throwIfNoEntry: false })?.rdev &&
+    (await import("node:tty")).isatty(fd)
+  );
+}
+
+function write(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += whenReady(() => writeSync(fd, bytes, written));
+    } catch (error) {
+      if (fd === STDERR || hasCode(error, "EPIPE")) return; // Nobody is listening, as after `| head`.
+      throw systemError("write to standard output", error);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import { posix } from "node:path";
+import { RinstallError } from "../errors.js";
+import { didYouMean } from "../input/suggest.js";
+import { nameOf } from "../paths.js";
+import { splitSource } from "../source/lookup.js";
+import type { Source, SourceTree } from "../source/types.js";
+import type { Entry, Package } from "../spec/model.js";
+import type { Glob } from "./glob.js";
+
+/** One file, symlink or empty directory that an entry stands for. */
+export interface Member {
+  source: Exclude<Source, { type: "unusable" }>;
+  /** Its path inside a directory or glob entry; absent for a lone file. */
+  relative?: string;
+}
+
+export interface ExpandOptions {
+  problems: RinstallError[];
+  excludes?: (path: string) => boolean;
+  /** A path never to enter: the destdir may lie inside a source directory. */
+  skip?: string;
+}
+
+/** Finds an entry's source and lists what is in it, sorted. */
+export async function expandEntry(
+  tree: SourceTree,
+  pkg: Package,
+  entry: Entry,
+  options: ExpandOptions,
+): Promise<Member[]> {
+  const { problems, excludes, skip } = options;
+  const { path, pattern } = splitSource(entry);
+  if (excludes?.(posix.join(path, pattern ?? ""))) return [];
+  const globs = pattern !== undefined || entry.exclude.length > 0 ? await import("./glob.js") : undefined;
+  const glob = pattern === undefined ? undefined : globs?.globOf(pattern);
+  const entryExcludes = entry.exclude.length > 0 ? globs?.excluder(entry.exclude) : undefined;
+  const members: Member[] = [];
+  let hasMatch = false;
+
+  function isLeftOut(source: Source, relative: string | undefined): boolean {
+    if (source.path === skip || (relative !== undefined && entryExcludes?.(relative))) return true;
+    return (
+      excludes !== undefined && (excludes(tree.describe(source.path)) || excludes(posix.join(path, relative ?? "")))
+    );
+  }
+
+  function add(source: Source, relative?: string): void {
+    if (isLeftOut(source, relative)) return;
+    if (source.type === "unusable") {
+      const message = `cannot install ${tree.describe(source.path)}: ${source.reason}`;
+      problems.push(
+        new RinstallError("invalid-source", message, {
+          place: entry.placeOf(),
+          hint: "mend or remove it, or exclude it",
+        }),
+      );
+    } else if (source.type === "directory") {
+      const children = tree.list(source.path);
+      for (const child of children) add(child, below(relative, child));
+      if (children.length === 0 || (relative === undefined && members.length === 0))
+        members.push({ source, relative: relative ?? "" });
+    } else {
+      members.push({ source, relative });
+    }
+  }
+
+  function search(directory: Source, { matches, depth }: Glob, parent?: string): void {
+    for (const child of tree.list(directory.path)) {
+      const relative = below(parent, child);
+      if (child.path === directory.path)
+        add(child, parent); // The directory could not be read.
+      else if (matches(relative)) {
+        hasMatch = true;
+        add(child, relative);
+      } else if (child.type === "directory" && depth > 1 && !isLeftOut(child, relative)) {
+        search(child, { matches, depth: depth - 1 }, relative);
+      }
+    }
+  }
+
+  const candidates = tree.candidatesFor(pkg, entry, path);
+  for (const candidate of candidates) {
+    const source = tree.find(candidate);
+    if (source && (!glob || source.type === "unusable")) add(source);
+    else if (glob && source?.type === "directory") search(source, glob);
+    if (source && (!glob || hasMatch)) return members;
+  }
+  if (!entry.optional) problems.push(missingSource(tree, pkg, entry, candidates, !glob && problems.length < 20));
+  return [];
+}
+
+function below(parent: string | undefined, child: Source): string {
+  return parent ? `${parent}/${nameOf(child.path)}` : nameOf(child.path);
+}
+
+function missingSource(
+  tree: SourceTree,
+  pkg: Package,
+  entry: Entry,
+  candidates: string[],
+  worthSuggesting: boolean,
+): RinstallError {
+  const tried = candidates.map((path) => tree.describe(path)).join(" and ");
+  const neighbours = (worthSuggesting ? candidates : []).flatMap((path) => {
+    const parent = tree.find(posix.dirname(path));
+    return parent?.type === "directory" ? tree.list(parent.path).map((child) => nameOf(child.path)) : [];
+  });
+  const name = posix.basename(entry.src);
+  const build = pkg.rust
+    ? "build the project first, with cargo build --release"
+    : "build the project first, or correct the path";
+  const advice = entry.src.includes("\\") ? "separate directories with /, not \\" : build;
+  return new RinstallError(
+    "missing-source",
+    entry.form === "glob"
+      ? `nothing matches ${entry.src}: looked in ${tried}`
+      : `the source ${entry.src} does not exist: tried ${tried}`,
+    {
+      place: entry.placeOf(),
+      hint: [
+        didYouMean(
+          name,
+          neighbours.filter((neighbour) => neighbour !== name),
+        ),
+        advice,
+      ]
+        .filter(Boolean)
+        .join(" Or "),
+    },
+  );
+}

@@ -1,0 +1,93 @@
+import { isUtf8 } from "node:buffer";
+import {
+  accessSync,
+  constants,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { posix } from "node:path";
+import { hasCode, systemError } from "../errors.js";
+import { childOf, isWithin } from "../paths.js";
+import { settledStampOf } from "../record/stamp.js";
+import type { Entry, Package } from "../spec/model.js";
+import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
+import type { Content, FileSource, Source, SourceTree } from "./types.js";
+
+/** The sources of a project in a directory. */
+export class DiskSources implements SourceTree {
+  private readonly uid = process.geteuid?.();
+  private readonly now = Date.now();
+
+  constructor(private readonly roots: Roots) {}
+
+  candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
+    return candidatesIn(this.roots, this, pkg, entry, path);
+  }
+
+  find(path: string): Source | undefined {
+    try {
+      return this.sourceAt(path, statSync(path));
+    } catch (error) {
+      return hasCode(error, "ENOENT", "ENOTDIR") ? undefined : unreadable(path, error);
+    }
+  }
+
+  list(directory: string): Source[] {
+    let names: string[];
+    try {
+      names = readdirSync(directory)
+        .filter((name) => !isReleaseBookkeeping(this.roots, directory, name))
+        .sort();
+    } catch (error) {
+      return [unreadable(directory, error)];
+    }
+    return names.map((name) => {
+      const path = childOf(directory, name);
+      try {
+        return this.sourceAt(path, lstatSync(path));
+      } catch (error) {
+        return name.includes("\uFFFD") ? unusable(path, "its name is not valid UTF-8") : unreadable(path, error);
+      }
+    });
+  }
+
+  describe(path: string): string {
+    const root = this.roots.project;
+    const isPlain = path !== root && isWithin(root, path) && !path.includes("/..");
+    return (isPlain && root !== "/" ? path.slice(root.length + 1) : posix.relative(root, path)) || ".";
+  }
+
+  async read(paths: string[]): Promise<Buffer[]> {
+    return paths.map((path) => readFileSync(path));
+  }
+
+  contentOf({ path, size, stamp }: FileSource): Content {
+    return { type: "file", path, size, stamp };
+  }
+
+  private sourceAt(path: string, stats: Stats): Source {
+    const { mode, size } = stats;
+    if (stats.isFile()) {
+      if (stats.uid !== this.uid || !(mode & 0o400)) accessSync(path, constants.R_OK);
+      return { type: "file", path, mode, size, stamp: settledStampOf(stats, this.now) };
+    }
+    if (stats.isDirectory()) return { type: "directory", path, mode };
+    if (!stats.isSymbolicLink()) return unusable(path, "it is a socket, device or FIFO");
+    const target = readlinkSync(path, "buffer");
+    return isUtf8(target)
+      ? { type: "link", path, mode, target: target.toString() }
+      : unusable(path, "it links to a name that is not valid UTF-8");
+  }
+}
+
+function unusable(path: string, reason: string): Source {
+  return { type: "unusable", path, mode: 0, reason };
+}
+
+function unreadable(path: string, error: unknown): Source {
+  return unusable(path, systemError("read it", error).message);
+}

@@ -1,0 +1,50 @@
+import { existsSync, realpathSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { ABSENT, RinstallError, tolerating } from "../errors.js";
+import { readTextFile } from "../input/text.js";
+import { parseSpec } from "../spec/parse.js";
+import { type CargoOptions, cargoOutputOf } from "./cargo.js";
+import { DiskSources } from "./directory.js";
+import { RELEASE_MARKER } from "./lookup.js";
+import type { Project } from "./types.js";
+
+export const SPEC_PATHS = ["install.yml", ".package/install.yml"];
+
+export interface ProjectOptions extends CargoOptions {
+  cwd: string;
+  packageDir?: string;
+}
+
+export async function openProject(options: ProjectOptions): Promise<Project> {
+  const root = projectRootOf(options.cwd, options.packageDir);
+  const { specFile, specPath } = readSpecFile(root, options.packageDir ?? ".");
+  const spec = await parseSpec(specFile);
+  const isRelease = existsSync(join(root, RELEASE_MARKER));
+  const usesCargo = spec.packages.some(({ rust }) => rust) && !isRelease;
+  const cargo = usesCargo ? await cargoOutputOf(root, options) : undefined;
+  if (cargo?.warning) spec.warnings.push(cargo.warning);
+  return {
+    spec,
+    specFile,
+    specPath,
+    sources: new DiskSources({ project: root, cargoOutput: cargo?.directory, isRelease }),
+  };
+}
+
+export function projectRootOf(cwd: string, typed: string = "."): string {
+  const root = tolerating(ABSENT, () => realpathSync.native(`${resolve(cwd, typed)}/`));
+  if (root) return root;
+  throw new RinstallError("not-found", `there is no project directory ${typed}`, { hint: "check its path" });
+}
+
+function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "specPath"> {
+  for (const path of SPEC_PATHS) {
+    const file = readTextFile(join(root, path), join(typed, path));
+    if (file) return { specFile: file, specPath: join(root, path) };
+  }
+  throw new RinstallError("not-found", `there is no install.yml in ${root}, nor in its .package directory`, {
+    hint: existsSync(join(root, "install.yaml"))
+      ? "rename install.yaml to install.yml"
+      : 'run this in the project, name it with --package-dir, or start one with "rinstall init"',
+  });
+}

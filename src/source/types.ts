@@ -1,0 +1,44 @@
+import type { TextFile } from "../input/text.js";
+import type { Entry, Package, Spec } from "../spec/model.js";
+
+export interface Project {
+  spec: Spec;
+  /** The install.yml that it was read from. */
+  specFile: TextFile;
+  /** Its path among the sources. */
+  specPath: string;
+  sources: SourceTree;
+}
+
+/** Something found among a project's sources. */
+export type Source = { path: string; mode: number } & (
+  | { type: "file"; size: number; stamp?: string }
+  | { type: "link"; target: string }
+  | { type: "directory" }
+  /** Cannot be installed, for the reason given. */
+  | { type: "unusable"; reason: string }
+);
+
+export type FileSource = Extract<Source, { type: "file" }>;
+
+/** Where to get what a package ships at one path. */
+export type Content =
+  | { type: "file"; path: string; size: number; stamp?: string }
+  | { type: "bytes"; bytes: Uint8Array }
+  /** The member of a tar archive at this position, counted from 0. */
+  | { type: "member"; archive: string; index: number; size: number; checksum: string }
+  | { type: "link"; target: string };
+
+/** Where a project's files come from. Paths are the tree's own. */
+export interface SourceTree {
+  /** The places to try for `path`, the part of the entry's `src` before any wildcard. Best first. */
+  candidatesFor(pkg: Package, entry: Entry, path: string): string[];
+  /** Follows a symlink at `path`. */
+  find(path: string): Source | undefined;
+  /** A directory's children, sorted, with symlinks as they are. */
+  list(path: string): Source[];
+  /** The path as messages give it: relative to the project. */
+  describe(path: string): string;
+  read(paths: string[]): Promise<Buffer[]>;
+  contentOf(source: FileSource): Content;
+}
