@@ -1,17 +1,15 @@
 // The library `rinstall`. What it exports is a promise, so its types are its own and hide the engine's.
+
 import { statSync } from "node:fs";
 import { transact } from "./apply/apply.js";
-import { type Directories, resolveDirectories } from "./dirs/resolve.js";
-import { defaultScope, type Environment, type Scope, systemOnlyAmong, type VariableValues } from "./dirs/variables.js";
+import type { Environment, Scope, VariableValues } from "./dirs/variables.js";
 import { RinstallError, toRinstallError } from "./errors.js";
-import { selectPackages } from "./layout/selection.js";
-import { planInstall as planInstallOf } from "./plan/install.js";
-import { siteOf } from "./plan/site.js";
-import { changesDisk, type Plan as EnginePlan } from "./plan/types.js";
-import { locateInstalled, planUninstall as planUninstallOf } from "./plan/uninstall.js";
+import { changesDisk, type Plan as EnginePlan, type Planner } from "./plan/types.js";
 import { type OperationView, viewOf } from "./plan/view.js";
-import { openProject } from "./source/project.js";
 import type { Project as EngineProject } from "./source/types.js";
+import { type PackagePlanner, prepareInstall } from "./verbs/install.js";
+import { openSource } from "./verbs/open.js";
+import { prepareUninstall } from "./verbs/uninstall.js";
 
 export { type ErrorCode, type Place, RinstallError } from "./errors.js";
 export type Operation = OperationView;
@@ -75,16 +73,14 @@ export interface Result {
 }
 
 const projects = new WeakMap<Project, EngineProject>();
-const planners = new WeakMap<Plan, { plan: EnginePlan; again: () => Promise<EnginePlan> }>();
+const planners = new WeakMap<Plan, { plan: EnginePlan; planner: Planner }>();
 
 /** Reads and validates a project, from its directory or from a release archive. */
 export function loadProject(path: string, options: LoadOptions = {}): Promise<Project> {
   return guarded(async () => {
-    const full = { ...options, env: options.env ?? process.env, cwd: process.cwd(), packageDir: path };
     const isArchive = statSync(path, { throwIfNoEntry: false })?.isFile();
-    const opened = await (isArchive
-      ? (await import("./source/archive/open.js")).openArchive(path, full)
-      : openProject(full));
+    const source = isArchive ? { tarball: path } : { packageDir: path };
+    const opened = await openSource({ ...options, ...source, env: options.env ?? process.env, cwd: process.cwd() });
     const project: Project = { packages: opened.spec.packages.map(({ name }) => name) };
     projects.set(project, opened);
     return project;
@@ -93,55 +89,49 @@ export function loadProject(path: string, options: LoadOptions = {}): Promise<Pr
 
 /** Decides everything that an install would do, and writes nothing. */
 export function planInstall(project: Project, options: InstallOptions = {}): Promise<Plan> {
-  return publish(options, (directories, place) => {
-    const opened = projects.get(project) ?? refuseForeign("project", "loadProject");
-    const names = selectPackages(opened.spec, options.packages).map(({ name }) => name);
-    const site = siteOf(directories, names, { ...place, record: options.record });
-    return () => planInstallOf(opened, directories, site, options);
-  });
+  return publish(options, (site) =>
+    prepareInstall(projects.get(project) ?? refuseForeign("project", "loadProject"), site),
+  );
 }
 
 /** The same for removal. A package is a name, or the path of its record. */
 export function planUninstall(packages: readonly string[], options: UninstallOptions = {}): Promise<Plan> {
-  return publish(options, (directories, place) => {
-    const installed = locateInstalled(packages, directories, place);
-    return () => planUninstallOf(installed, options);
-  });
+  return publish(options, (site) => prepareUninstall(packages, site));
 }
 
 /** Applies a plan, whole or not at all. It is checked again under the lock, and refused if it no longer holds. */
 export function applyPlan(plan: Plan, { sync, signal }: ApplyOptions = {}): Promise<Result> {
   return guarded(async () => {
-    const planner = planners.get(plan) ?? refuseForeign("plan", "planInstall or planUninstall");
+    const { planner, plan: shown } = planners.get(plan) ?? refuseForeign("plan", "planInstall or planUninstall");
     const warnings: string[] = [];
     const recheck = async (): Promise<EnginePlan> => {
-      const current = await planner.again();
-      if (JSON.stringify(viewOf(current)) === JSON.stringify(viewOf(planner.plan))) return current;
+      const current = await planner.plan();
+      if (JSON.stringify(viewOf(current)) === JSON.stringify(viewOf(shown))) return current;
       throw new RinstallError("changed-meanwhile", "files changed after the plan was made", {
         hint: "make a new plan",
       });
     };
-    const applied = await transact(planner.plan, recheck, {
-      sync,
-      signal,
-      onWarning: (message) => warnings.push(message),
-    });
+    const applied = await transact(
+      { site: planner.site, plan: recheck },
+      {
+        sync,
+        signal,
+        onWarning: (message) => warnings.push(message),
+      },
+    );
     return { changed: changesDisk(applied), warnings };
   });
 }
 
-type PlannerOf = (directories: Directories, place: { cwd: string; destdir?: string }) => () => Promise<EnginePlan>;
-
-function publish(options: SiteOptions, plannerOf: PlannerOf): Promise<Plan> {
+function publish<Options extends SiteOptions>(
+  options: Options,
+  prepare: (full: Options & { cwd: string; env: Environment }) => Promise<PackagePlanner>,
+): Promise<Plan> {
   return guarded(async () => {
-    const { env = process.env, directories: given = {}, config } = options;
-    const cwd = process.cwd();
-    const scope = options.scope ?? (systemOnlyAmong(given) ? "system" : defaultScope());
-    const directories = await resolveDirectories({ scope, env, cwd, directories: given, config });
-    const again = plannerOf(directories, { cwd, destdir: options.destdir ?? (env.DESTDIR || undefined) });
-    const plan = await again();
-    const published: Plan = { operations: viewOf(plan), warnings: [...directories.warnings, ...plan.warnings] };
-    planners.set(published, { plan, again });
+    const planner = await prepare({ ...options, cwd: process.cwd(), env: options.env ?? process.env });
+    const plan = await planner.plan();
+    const published: Plan = { operations: viewOf(plan), warnings: [...planner.directories.warnings, ...plan.warnings] };
+    planners.set(published, { plan, planner });
     return published;
   });
 }

@@ -16,6 +16,8 @@ const LAYERS = [
   ...readFileSync(`${REPO}/docs/architecture.md`, "utf8").matchAll(/^\| `src\/(\w+)` \|.*\|(.*)\|$/gm),
 ].map(([, folder, imports]) => ({ folder, imports: imports.match(/\w+/g) ?? [] }));
 
+const importsOf = ({ path, text }) =>
+  [...text.matchAll(/(?:from |import\()"(\.[^"]+)\.js"/g)].map(([, target]) => `${join(dirname(path), target)}.ts`);
 const usersOf = (pattern) => SOURCES.filter(({ text }) => pattern.test(text)).map(({ path }) => path);
 
 test("each folder imports only what the table allows, and only from rows above its own", () => {
@@ -26,15 +28,24 @@ test("each folder imports only what the table allows, and only from rows above i
     const above = LAYERS.slice(0, row).map((layer) => layer.folder);
     const allowed = imports[0] === "all" ? above : imports;
     expect(above).toEqual(expect.arrayContaining(allowed));
-    for (const { path, text } of SOURCES.filter((source) => source.folder === folder)) {
-      const targets = [...text.matchAll(/(?:from |import\()"(\.[^"]+\.js)"/g)].map(([, target]) =>
-        join(dirname(path), target),
-      );
-      for (const target of targets.filter((each) => each.includes("/")))
-        expect([folder, ...allowed], `${path} imports ${target}`).toContain(target.split("/")[0]);
+    for (const source of SOURCES.filter((each) => each.folder === folder)) {
+      for (const target of importsOf(source).filter((each) => each.includes("/")))
+        expect([folder, ...allowed], `${source.path} imports ${target}`).toContain(target.split("/")[0]);
     }
   });
   expect(usersOf(/"\.\/cli\//)).toEqual([]);
+});
+
+test("no file imports itself in a circle, not even for a type or on demand", () => {
+  const imports = new Map(SOURCES.map((source) => [source.path, importsOf(source)]));
+  const cleared = new Set();
+  const visit = (path, chain) => {
+    expect(chain, [...chain, path].join(" -> ")).not.toContain(path);
+    if (cleared.has(path)) return;
+    for (const target of imports.get(path)) visit(target, [...chain, path]);
+    cleared.add(path);
+  };
+  for (const path of imports.keys()) visit(path, []);
 });
 
 test("only the command line prints, exits or handles signals", () => {
@@ -47,7 +58,7 @@ test("only the executor renames or deletes, and planning writes nothing", () => 
   expect(usersOf(/\b(rename|unlink|rmdir)Sync\b/).filter((path) => !path.startsWith("apply/"))).toEqual([]);
   expect(
     usersOf(/\b(write(File)?|mkdir|rm|chmod|symlink|link)Sync\b/).filter((path) =>
-      /^(input|spec|record|plan|inspect|init|archive)\//.test(path),
+      /^(input|spec|record|source|layout|guess|plan|inspect|release|verbs)\//.test(path),
     ),
   ).toEqual([]);
 });

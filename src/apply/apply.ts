@@ -1,14 +1,15 @@
 import { existsSync } from "node:fs";
 import { hasCode, RinstallError, systemError, toRinstallError } from "../errors.js";
-import { changesDisk, type Ground, type Plan, type State } from "../plan/types.js";
+import type { Site } from "../plan/site.js";
+import { changesDisk, type Plan, type Planner } from "../plan/types.js";
 import { provisionalDirectories } from "../record/state.js";
 import { twice } from "./files.js";
 import { flushToDisk, skipFlush } from "./flush.js";
 import { JournalFile } from "./journal.js";
 import { Lock, type LockOptions } from "./lock/lock.js";
-import { Foundation } from "./lock/provisional.js";
-import { Pace, type Progress } from "./pauses.js";
-import { execute, type Session, settle } from "./transaction.js";
+import { ProvisionalDirectories } from "./lock/provisional.js";
+import { Pauses, type Progress } from "./pauses.js";
+import { type ApplyContext, execute, settle } from "./transaction.js";
 
 export interface ApplyOptions extends LockOptions {
   /** Whether to flush to disk. By default yes, except under a destdir. */
@@ -23,29 +24,28 @@ export type Recovery = "undone" | "finished";
 
 /** Recovers, plans under the lock, and applies. Returns the plan that it applied. */
 export async function transact<P extends Plan>(
-  ground: Ground,
-  makePlan: () => Promise<P>,
+  { site, plan: makePlan }: Planner<P>,
   options: ApplyOptions,
 ): Promise<P> {
   let early: P | undefined;
-  if (!isInUse(ground.state)) {
+  if (!isInUse(site.state)) {
     // Taking the lock would create directories, and a command that cannot succeed must leave the disk untouched.
-    early = await makePlan().catch((error) => (isInUse(ground.state) ? undefined : Promise.reject(error)));
+    early = await makePlan().catch((error) => (isInUse(site.state) ? undefined : Promise.reject(error)));
     if (early) assertWritable(early);
   }
-  return inSession(ground, options, async (session) => {
-    const recovery = await recoverIn(session);
-    if (recovery) session.warn(`an earlier command was interrupted; its changes were ${recovery} first`);
+  return underLock(site, options, async (context) => {
+    const recovery = await recoverIn(context);
+    if (recovery) context.warn(`an earlier command was interrupted; its changes were ${recovery} first`);
     // The early plan met no state directory. Anything in there now was left by a command that came in between.
-    let plan = (!recovery && session.lock?.isAlone() !== false && early) || (await makePlan());
+    let plan = (!recovery && context.lock?.isAlone() !== false && early) || (await makePlan());
     for (let attempt = 1; ; attempt++) {
       assertWritable(plan);
       try {
-        if (changesDisk(plan)) await execute(plan, session);
+        if (changesDisk(plan)) await execute(plan, context);
         return plan;
       } catch (error) {
         // No lock keeps the jobs of a parallel build from making the same directory in one destdir.
-        if (ground.state || attempt === MAX_ATTEMPTS || !hasCode(error, "changed-meanwhile")) throw error;
+        if (site.state || attempt === MAX_ATTEMPTS || !hasCode(error, "changed-meanwhile")) throw error;
       }
       plan = await makePlan();
     }
@@ -53,46 +53,50 @@ export async function transact<P extends Plan>(
 }
 
 /** What `recover` would do. */
-export function pendingRecovery({ state }: Ground): Recovery | undefined {
-  const journal = state && new JournalFile(state.directory).read();
+export function pendingRecovery({ state }: Site): Recovery | undefined {
+  const journal = state && new JournalFile(state.location).read();
   return journal && (journal.committed ? "finished" : "undone");
 }
 
-export async function recover(ground: Ground, options: ApplyOptions): Promise<Recovery | undefined> {
-  return isInUse(ground.state) ? inSession(ground, options, recoverIn) : undefined;
+export async function recover(site: Site, options: ApplyOptions): Promise<Recovery | undefined> {
+  return isInUse(site.state) ? underLock(site, options, recoverIn) : undefined;
 }
 
-function isInUse(state: State | undefined): boolean {
-  return state !== undefined && (existsSync(state.directory) || provisionalDirectories(state.directory).length > 0);
+function isInUse(state: Site["state"]): boolean {
+  return state !== undefined && (existsSync(state.location) || provisionalDirectories(state.location).length > 0);
 }
 
-async function recoverIn(session: Session): Promise<Recovery | undefined> {
-  const journal = session.file?.read();
+async function recoverIn(context: ApplyContext): Promise<Recovery | undefined> {
+  const journal = context.file?.read();
   if (!journal) return undefined;
-  await settle(journal, session).catch((cause) => {
+  await settle(journal, context).catch((cause) => {
     const message = `cannot recover from an interrupted command: ${toRinstallError(cause).message}`;
     throw new RinstallError("recovery-failed", message, { hint: 'mend that, then run "rinstall recover -y"', cause });
   });
   return journal.committed ? "finished" : "undone";
 }
 
-async function inSession<T>(ground: Ground, options: ApplyOptions, work: (session: Session) => Promise<T>): Promise<T> {
-  const { state, destdir } = ground;
-  const foundation = new Foundation(ground);
-  const lock = state && new Lock(state.directory);
-  const session: Session = {
-    foundation,
+async function underLock<T>(
+  site: Site,
+  options: ApplyOptions,
+  work: (context: ApplyContext) => Promise<T>,
+): Promise<T> {
+  const { state, destdir } = site;
+  const provisional = new ProvisionalDirectories(site);
+  const lock = state && new Lock(state.location);
+  const context: ApplyContext = {
+    provisional,
     lock,
-    file: state && new JournalFile(state.directory),
+    file: state && new JournalFile(state.location),
     flush: (options.sync ?? destdir === undefined) ? flushToDisk : skipFlush,
-    pace: new Pace(options.signal, options.onProgress),
+    pauses: new Pauses(options.signal, options.onProgress),
     warn: (message) => options.onWarning?.(message),
   };
   let succeeded = false;
   try {
-    if (lock) await lock.acquire(() => foundation.lay(), options);
-    else layDestdir(foundation, destdir);
-    const result = await work(session);
+    if (lock) await lock.acquire(() => provisional.create(), options);
+    else createDestdir(provisional, destdir?.location);
+    const result = await work(context);
     succeeded = true;
     return result;
   } catch (error) {
@@ -100,15 +104,15 @@ async function inSession<T>(ground: Ground, options: ApplyOptions, work: (sessio
   } finally {
     await twice(() => {
       lock?.release();
-      foundation.clear(() => lock?.isContended() ?? false);
-      if (!succeeded) foundation.takeUp();
-    }).catch((error) => session.warn(`${toRinstallError(error).message}; run "rinstall recover -y"`));
+      provisional.clear(() => lock?.isContended() ?? false);
+      if (!succeeded) provisional.undoCreate();
+    }).catch((error) => context.warn(`${toRinstallError(error).message}; run "rinstall recover -y"`));
   }
 }
 
-function layDestdir(foundation: Foundation, destdir: string | undefined): void {
+function createDestdir(provisional: ProvisionalDirectories, destdir: string | undefined): void {
   try {
-    foundation.lay();
+    provisional.create();
   } catch (error) {
     throw systemError(`create ${destdir}`, error);
   }

@@ -7,24 +7,24 @@ import {
   type Remove,
   type Write,
 } from "../plan/types.js";
-import type { Unit } from "./journal.js";
+import type { Swap } from "./journal.js";
 
-/** A unit with the operations behind it. */
-export interface Work {
-  unit: Unit;
+/** A swap with the operations behind it. */
+export interface PlannedSwap {
+  swap: Swap;
   root: Write | Remove | MakeDirectory;
   /** What is staged for it, directories before their contents. */
   members: (Write | MakeDirectory)[];
 }
 
 /** Groups operations into renames, in the order to make them. All that lies in a new directory moves in with it. */
-export function workOf(operations: readonly Operation[]): Work[] {
-  const trees = new Map<string, Work>();
+export function groupIntoSwaps(operations: readonly Operation[]): PlannedSwap[] {
+  const trees = new Map<string, PlannedSwap>();
   const directories = operations.filter((operation) => operation.action === "mkdir");
   for (const directory of directories.sort((a, b) => a.location.length - b.location.length)) {
     const { location } = directory;
     const tree = trees.get(parentOf(location)) ?? {
-      unit: { action: "create", location },
+      swap: { action: "create", location },
       root: directory,
       members: [],
     };
@@ -32,22 +32,22 @@ export function workOf(operations: readonly Operation[]): Work[] {
     trees.set(location, tree);
   }
 
-  const work = new Set<Work>();
+  const planned = new Set<PlannedSwap>();
   const replacedDirectories = new Set<string>();
   let parent = "/";
   for (const operation of operations) {
     const { location } = operation;
     if (operation.action === "mkdir") {
-      work.add(trees.get(location) as Work);
+      planned.add(trees.get(location) as PlannedSwap);
     } else if (operation.action === "remove") {
-      work.add({ unit: { action: "remove", location }, root: operation, members: [] });
+      planned.add({ swap: { action: "remove", location }, root: operation, members: [] });
     } else if (isWrite(operation)) {
       if (!isChildOf(parent, location)) parent = parentOf(location);
       const tree = trees.get(parent);
       if (tree) tree.members.push(operation);
       else
-        work.add({
-          unit: { action: operation.replaces ? "replace" : "create", location },
+        planned.add({
+          swap: { action: operation.replaces ? "replace" : "create", location },
           root: operation,
           members: [operation],
         });
@@ -56,18 +56,18 @@ export function workOf(operations: readonly Operation[]): Work[] {
   }
 
   // Where a file becomes a directory, or the reverse, the old must leave before the new can come.
-  const makingRoom: Work[] = [];
-  for (const item of work) {
-    if (item.unit.action !== "remove") continue;
+  const makingRoom: PlannedSwap[] = [];
+  for (const item of planned) {
+    if (item.swap.action !== "remove") continue;
     const replaced =
       replacedDirectories.size > 0
-        ? lineageOf(item.unit.location).find((path) => replacedDirectories.has(path))
+        ? lineageOf(item.swap.location).find((path) => replacedDirectories.has(path))
         : undefined;
-    if (replaced) item.unit.holder = parentOf(replaced);
-    if (replaced || trees.has(item.unit.location)) {
+    if (replaced) item.swap.holder = parentOf(replaced);
+    if (replaced || trees.has(item.swap.location)) {
       makingRoom.push(item);
-      work.delete(item);
+      planned.delete(item);
     }
   }
-  return [...makingRoom, ...work];
+  return [...makingRoom, ...planned];
 }

@@ -9,31 +9,31 @@ const JOURNAL_FORMAT = 1;
 const MAX_JOURNAL_BYTES = 500 * MIB;
 
 /** What changes with one rename: a file, a symlink, or a whole new directory tree. */
-export interface Unit {
+export interface Swap {
   action: "create" | "replace" | "remove";
   location: string;
   /** The directory for its temporary names, when its own parent is about to be replaced. */
   holder?: string;
 }
 
-/** The paths in a staged unit, "" being the unit itself, each with its signature or, for a directory, null. */
+/** The paths in a staged swap, "" being the swap itself, each with its signature or, for a directory, null. */
 export type Inventory = [relative: string, signature: string | null][];
 
 export interface Journal {
   id: string;
-  units: Unit[];
+  swaps: Swap[];
   /** Directories to remove after the commit, if they are empty. */
   emptied: string[];
-  /** For each unit, what was staged. It tells our files from ones that a user changed after a crash. */
+  /** For each swap, what was staged. It tells our files from ones that a user changed after a crash. */
   inventories?: Inventory[];
   committed?: boolean;
 }
 
 export const TEMPORARY_PREFIX = ".rinstall-";
 
-/** A unit's temporary names: the new content, a hard link to the old, and the old once it has been moved out. */
-export function namesOf({ id, units }: Journal, index: number): { staged: string; linked: string; moved: string } {
-  const { location, holder } = units[index] as Unit;
+/** A swap's temporary names: the new content, a hard link to the old, and the old once it has been moved out. */
+export function namesOf({ id, swaps }: Journal, index: number): { staged: string; linked: string; moved: string } {
+  const { location, holder } = swaps[index] as Swap;
   const stem = childOf(holder ?? parentOf(location), `${TEMPORARY_PREFIX}${id}-${index}`);
   return { staged: `${stem}.new`, linked: `${stem}.old`, moved: `${stem}.out` };
 }
@@ -48,8 +48,8 @@ export class JournalFile {
     this.committedPath = childOf(directory, COMMITTED_JOURNAL);
   }
 
-  begin({ id, units, emptied }: Journal): void {
-    this.append("wx", { format: JOURNAL_FORMAT, directory: this.directory, id, units, emptied });
+  begin({ id, swaps, emptied }: Journal): void {
+    this.append("wx", { format: JOURNAL_FORMAT, directory: this.directory, id, units: swaps, emptied });
   }
 
   addInventories({ inventories }: Journal): void {
@@ -72,7 +72,7 @@ export class JournalFile {
     if (text === undefined) return undefined;
     // A line without its end was cut short, so what it announced never began.
     const lines = text.split("\n").slice(0, -1);
-    if (lines.length === 0 && !committed) return { id: "", units: [], emptied: [] };
+    if (lines.length === 0 && !committed) return { id: "", swaps: [], emptied: [] };
     const [intent, second] = lines.map(parseJson) as (Record<string, unknown> | undefined)[];
     const refuse = (problem: string, hint: string): RinstallError =>
       new RinstallError("recovery-failed", `the journal ${path} ${problem}`, { hint });
@@ -87,7 +87,7 @@ export class JournalFile {
     if (intent.directory !== this.directory)
       throw refuse(`was written at ${intent.directory}`, "recover with the tree at that path");
     const inventories = Array.isArray(second?.inventories) ? second.inventories : undefined;
-    return { id: intent.id, units: intent.units, emptied: intent.emptied, inventories, committed };
+    return { id: intent.id, swaps: intent.units, emptied: intent.emptied, inventories, committed };
   }
 
   private append(flags: string, line: object): void {
@@ -104,12 +104,14 @@ export class JournalFile {
   }
 }
 
-function isIntent(line: Record<string, unknown>): line is Record<string, unknown> & Journal {
+function isIntent(
+  line: Record<string, unknown>,
+): line is Record<string, unknown> & Omit<Journal, "swaps"> & { units: Swap[] } {
   const isPath = (path: unknown): boolean => typeof path === "string" && path.startsWith("/");
-  const { id, units, emptied } = line;
-  if (typeof id !== "string" || !Array.isArray(units) || !Array.isArray(emptied)) return false;
+  const { id, units: swaps, emptied } = line;
+  if (typeof id !== "string" || !Array.isArray(swaps) || !Array.isArray(emptied)) return false;
   return (
     emptied.every(isPath) &&
-    units.every((unit) => isPath(unit?.location) && ["create", "replace", "remove"].includes(unit.action))
+    swaps.every((swap) => isPath(swap?.location) && ["create", "replace", "remove"].includes(swap.action))
   );
 }

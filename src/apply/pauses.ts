@@ -14,7 +14,7 @@ export function throwIfInterrupted(signal: AbortSignal | undefined): void {
 }
 
 /** The executor makes synchronous calls, for speed, and pauses between slices of them to let signals and timers in. */
-export class Pace {
+export class Pauses {
   private sliceEnd = Date.now() + SLICE_MS;
 
   constructor(
@@ -26,7 +26,7 @@ export class Pace {
     return Date.now() >= this.sliceEnd;
   }
 
-  async pause(phase: Progress["phase"], fraction: number): Promise<void> {
+  async take(phase: Progress["phase"], fraction: number): Promise<void> {
     this.onProgress?.({ phase, fraction });
     // Signals arrive in the event loop's poll phase, and only the second turn is sure to follow one.
     await new Promise((resume) => setImmediate(() => setImmediate(resume)));

@@ -3,21 +3,21 @@ import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { discard, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
-import { type Inventory, type Journal, namesOf, type Unit } from "./journal.js";
+import { type Inventory, type Journal, namesOf, type Swap } from "./journal.js";
 
 /** Before the commit: puts the old state back. A file that someone changed in the meantime stays, with a warning. */
 export function undo(journal: Journal): string[] {
   const warnings: string[] = [];
-  for (let index = journal.units.length - 1; index >= 0; index--) {
-    const unit = journal.units[index] as Unit;
+  for (let index = journal.swaps.length - 1; index >= 0; index--) {
+    const swap = journal.swaps[index] as Swap;
     const inventory = journal.inventories?.[index] ?? [];
     const { staged, linked, moved } = namesOf(journal, index);
     const isStillStaged = statIfAny(staged) !== undefined;
     if (isStillStaged) discard(linked);
-    else if (unit.action === "create") warnings.push(...withdraw(unit.location, inventory));
+    else if (swap.action === "create") warnings.push(...withdraw(swap.location, inventory));
     const backup = [moved, linked].find((path) => statIfAny(path));
-    if (backup) warnings.push(...putBack(backup, unit.location, inventory, `${journal.id}-${index}`));
-    // Last, because while it exists it shows that the unit never moved in.
+    if (backup) warnings.push(...putBack(backup, swap.location, inventory, `${journal.id}-${index}`));
+    // Last, because while it exists it shows that the swap never moved in.
     discard(staged);
   }
   return warnings;
@@ -25,7 +25,7 @@ export function undo(journal: Journal): string[] {
 
 /** After the commit: deletes the backups, and the directories that are no longer needed. */
 export function finish(journal: Journal): void {
-  journal.units.forEach(({ action }, index) => {
+  journal.swaps.forEach(({ action }, index) => {
     const { linked, moved } = namesOf(journal, index);
     if (action === "remove" || (action === "replace" && !discardExisting(linked))) discardExisting(moved);
   });
@@ -33,8 +33,8 @@ export function finish(journal: Journal): void {
 }
 
 /** The directories whose entries a transaction changes. */
-export function directoriesOf({ units }: Journal): Set<string> {
-  return new Set(units.flatMap(({ location, holder }) => (holder ? [holder, parentOf(location)] : parentOf(location))));
+export function changedDirectoriesOf({ swaps }: Journal): Set<string> {
+  return new Set(swaps.flatMap(({ location, holder }) => (holder ? [holder, parentOf(location)] : parentOf(location))));
 }
 
 /** Deletes what the transaction put where nothing was. */

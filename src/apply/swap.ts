@@ -4,18 +4,18 @@ import { childOf } from "../paths.js";
 import { EMPTIED_DIRECTORY } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { statIfAny } from "./files.js";
-import type { Work } from "./group.js";
+import type { PlannedSwap } from "./group.js";
 import { type Journal, namesOf } from "./journal.js";
-import type { Pace } from "./pauses.js";
+import type { Pauses } from "./pauses.js";
 import { linkTo } from "./stage/write.js";
 
-/** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the units that allow it. */
-export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> {
-  const linked = new Set<Work>();
-  work.forEach((item, index) => {
-    if (item.unit.action !== "replace" || expectationOf(item) === EMPTIED_DIRECTORY) return;
+/** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the swaps that allow it. */
+export function linkBackups(planned: readonly PlannedSwap[], journal: Journal): Set<PlannedSwap> {
+  const linked = new Set<PlannedSwap>();
+  planned.forEach((item, index) => {
+    if (item.swap.action !== "replace" || expectationOf(item) === EMPTIED_DIRECTORY) return;
     try {
-      if (linkTo(item.unit.location, namesOf(journal, index).linked)) linked.add(item);
+      if (linkTo(item.swap.location, namesOf(journal, index).linked)) linked.add(item);
     } catch (error) {
       if (hasCode(error, "ENOENT")) throw changedMeanwhile(item);
       throw systemError(`back up ${item.root.path}`, error);
@@ -24,10 +24,15 @@ export function linkBackups(work: readonly Work[], journal: Journal): Set<Work> 
   return linked;
 }
 
-/** Renames every unit into place, each after a last look that its destination is as the planner found it. */
-export async function swap(work: readonly Work[], journal: Journal, linked: Set<Work>, pace: Pace): Promise<void> {
-  for (const [index, item] of work.entries()) {
-    const { action, location } = item.unit;
+/** Renames every swap into place, each after a last look that its destination is as the planner found it. */
+export async function swapAll(
+  planned: readonly PlannedSwap[],
+  journal: Journal,
+  linked: Set<PlannedSwap>,
+  pauses: Pauses,
+): Promise<void> {
+  for (const [index, item] of planned.entries()) {
+    const { action, location } = item.swap;
     const { staged, moved } = namesOf(journal, index);
     try {
       if (!isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
@@ -38,11 +43,11 @@ export async function swap(work: readonly Work[], journal: Journal, linked: Set<
         ? changedMeanwhile(item)
         : systemError(`${action} ${item.root.path}`, error);
     }
-    if (pace.isDue) await pace.pause("placing", index / work.length);
+    if (pauses.isDue) await pauses.take("placing", index / planned.length);
   }
 }
 
-function expectationOf({ root }: Work): string | undefined {
+function expectationOf({ root }: PlannedSwap): string | undefined {
   return root.action === "mkdir" ? undefined : root.action === "remove" ? root.signature : root.replaces;
 }
 
@@ -58,7 +63,7 @@ function holdsNoFile(directory: string): boolean {
   );
 }
 
-function changedMeanwhile({ root }: Work): RinstallError {
+function changedMeanwhile({ root }: PlannedSwap): RinstallError {
   return new RinstallError("changed-meanwhile", `${root.path} changed after the plan was made`, {
     hint: "run the command again",
   });

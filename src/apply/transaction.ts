@@ -3,21 +3,21 @@ import { parentOf } from "../paths.js";
 import type { Plan } from "../plan/types.js";
 import { allOf, twice } from "./files.js";
 import type { Flush } from "./flush.js";
-import { workOf } from "./group.js";
+import { groupIntoSwaps } from "./group.js";
 import type { Journal, JournalFile } from "./journal.js";
 import { newTransactionId, sweepLeftovers } from "./leftovers.js";
 import type { Lock } from "./lock/lock.js";
-import type { Foundation } from "./lock/provisional.js";
-import type { Pace } from "./pauses.js";
-import { directoriesOf, finish, undo } from "./settle.js";
-import { Helpers } from "./stage/copy-threads.js";
+import type { ProvisionalDirectories } from "./lock/provisional.js";
+import type { Pauses } from "./pauses.js";
+import { changedDirectoriesOf, finish, undo } from "./settle.js";
+import { CopyThreads } from "./stage/copy-threads.js";
 import { Staging } from "./stage/stage.js";
-import { linkBackups, swap } from "./swap.js";
+import { linkBackups, swapAll } from "./swap.js";
 
-export interface Session {
-  foundation: Foundation;
+export interface ApplyContext {
+  provisional: ProvisionalDirectories;
   flush: Flush;
-  pace: Pace;
+  pauses: Pauses;
   warn(message: string): void;
   /** Both absent when the plan has no state directory. */
   lock?: Lock;
@@ -25,37 +25,37 @@ export interface Session {
 }
 
 /** Applies a plan whole or not at all. */
-export async function execute(plan: Plan, session: Session): Promise<void> {
-  const helpers = await Helpers.startFor(plan.operations);
+export async function execute(plan: Plan, context: ApplyContext): Promise<void> {
+  const threads = await CopyThreads.startFor(plan.operations);
   try {
-    await runPhases(plan, session, helpers);
+    await runPhases(plan, context, threads);
   } finally {
-    helpers.dismiss();
+    threads.dismiss();
   }
 }
 
 /** The order of the flushes is what makes the transaction hold across a power cut. */
-async function runPhases(plan: Plan, session: Session, helpers: Helpers): Promise<void> {
-  const { foundation, flush, pace, lock, file } = session;
-  const work = workOf(plan.operations);
+async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads): Promise<void> {
+  const { provisional, flush, pauses, lock, file } = context;
+  const planned = groupIntoSwaps(plan.operations);
   const journal: Journal = {
     id: newTransactionId(file !== undefined),
-    units: work.map(({ unit }) => unit),
+    swaps: planned.map(({ swap }) => swap),
     emptied: plan.operations.filter(({ action }) => action === "rmdir").map(({ location }) => location),
   };
 
-  if (!file) sweepLeftovers(directoriesOf(journal));
+  if (!file) sweepLeftovers(changedDirectoriesOf(journal));
   try {
     file?.begin(journal);
-    if (file) await flush([file.path], [file.directory, ...foundation.parents()]);
+    if (file) await flush([file.path], [file.directory, ...provisional.parents()]);
 
-    const staging = new Staging(work, journal);
-    const files = await staging.stageContent(pace, helpers);
-    const linked = linkBackups(work, journal);
+    const staging = new Staging(planned, journal);
+    const files = await staging.stageContent(pauses, threads);
+    const linked = linkBackups(planned, journal);
     // The disk takes the content while this thread writes the records.
     const [records] = await allOf([
-      pace.pause("flushing", 0).then(() => {
-        const staged = staging.stageRecords(plan.destdir === undefined);
+      pauses.take("flushing", 0).then(() => {
+        const staged = staging.stageRecords(plan.site.destdir === undefined);
         journal.inventories = staging.inventories();
         file?.addInventories(journal);
         return staged;
@@ -64,26 +64,26 @@ async function runPhases(plan: Plan, session: Session, helpers: Helpers): Promis
     ]);
     if (file) await flush([...records, file.path], [file.directory]);
 
-    await pace.pause("placing", 0);
+    await pauses.take("placing", 0);
     lock?.assertHeld();
-    await swap(work, journal, linked, pace);
-    await flush([], directoriesOf(journal));
-    await pace.pause("placing", 1);
+    await swapAll(planned, journal, linked, pauses);
+    await flush([], changedDirectoriesOf(journal));
+    await pauses.take("placing", 1);
     lock?.assertHeld();
     commit(file);
     journal.committed = true;
   } catch (error) {
     // Whoever took the lock away also took over the journal.
-    if (lock?.isHeld !== false) await rollBack(journal, session, error);
+    if (lock?.isHeld !== false) await rollBack(journal, context, error);
     throw error;
   }
-  await twice(() => settle(journal, session)).catch((error) => {
-    session.warn(`done, but cleaning up failed: ${toRinstallError(error).message}; run "rinstall recover -y"`);
+  await twice(() => settle(journal, context)).catch((error) => {
+    context.warn(`done, but cleaning up failed: ${toRinstallError(error).message}; run "rinstall recover -y"`);
   });
 }
 
 /** Ends a transaction, this command's or a dead one's, the way its journal says. */
-export async function settle(journal: Journal, { foundation, flush, file, warn }: Session): Promise<void> {
+export async function settle(journal: Journal, { provisional, flush, file, warn }: ApplyContext): Promise<void> {
   if (journal.committed) {
     if (file) await flush([], [file.directory]); // The commit must be on disk before the backups go.
     finish(journal);
@@ -93,8 +93,8 @@ export async function settle(journal: Journal, { foundation, flush, file, warn }
   if (!file) return;
   const emptied = new Set(journal.committed ? journal.emptied : []);
   // The state directory cannot go while it holds the journal and the lock.
-  foundation.markUnneeded(emptied);
-  await flush([], [...directoriesOf(journal), ...[...emptied].map(parentOf)]);
+  provisional.markUnneeded(emptied);
+  await flush([], [...changedDirectoriesOf(journal), ...[...emptied].map(parentOf)]);
   file.remove();
 }
 
@@ -106,12 +106,12 @@ function commit(file: JournalFile | undefined): void {
   }
 }
 
-async function rollBack(journal: Journal, session: Session, reason: unknown): Promise<void> {
+async function rollBack(journal: Journal, context: ApplyContext, reason: unknown): Promise<void> {
   try {
-    await twice(() => settle(journal, session));
+    await twice(() => settle(journal, context));
   } catch (cause) {
     const message = `${toRinstallError(reason).message}; undoing failed too: ${toRinstallError(cause).message}`;
-    const hint = session.file ? 'mend that, then run "rinstall recover -y"' : "empty the destdir before you try again";
+    const hint = context.file ? 'mend that, then run "rinstall recover -y"' : "empty the destdir before you try again";
     throw new RinstallError("recovery-failed", message, { hint, cause });
   }
 }

@@ -1,5 +1,6 @@
 import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.js";
-import { changesDisk, type Ground, type Plan } from "../plan/types.js";
+import type { Site } from "../plan/site.js";
+import { changesDisk, type Plan, type Planner } from "../plan/types.js";
 import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
 import { ProgressBar } from "./report/progress-bar.js";
@@ -15,16 +16,15 @@ interface ChangeFlags {
 
 /** Prints a plan, or with -y applies it: what every changing command ends in. */
 export async function carryOut<P extends Plan>(
-  ground: Ground,
-  makePlan: () => Promise<P>,
+  planner: Planner<P>,
   flags: ChangeFlags,
   { terminal }: Context,
   report: (terminal: Terminal, plan: P, applied: boolean) => void,
 ): Promise<P> {
-  if (!flags.yes) warnOfPendingRecovery(terminal, ground);
+  if (!flags.yes) warnOfPendingRecovery(terminal, planner.site);
   const plan = flags.yes
-    ? await interruptibly(terminal, flags, (options) => transact(ground, makePlan, options))
-    : await makePlan();
+    ? await interruptibly(terminal, flags, (options) => transact(planner, options))
+    : await planner.plan();
   if (plan.unwritable.length > 0) plan.warnings.push(describeUnwritable(plan.unwritable));
   report(terminal, plan, flags.yes === true);
   for (const warning of plan.warnings) terminal.warn(warning);
@@ -34,9 +34,9 @@ export async function carryOut<P extends Plan>(
   return plan;
 }
 
-export function warnOfPendingRecovery(terminal: Terminal, { state }: Ground): void {
-  if (!state || !hasJournal(state.directory)) return;
-  const command = `rinstall recover${state.directory.endsWith("/.distman") ? " --deploy" : ""} -y`;
+export function warnOfPendingRecovery(terminal: Terminal, { state }: Site): void {
+  if (!state || !hasJournal(state.location)) return;
+  const command = `rinstall recover${state.location.endsWith("/.distman") ? " --deploy" : ""} -y`;
   terminal.warn(
     `recovery is pending, unless another rinstall is at work: "${command}" settles the interrupted command`,
   );

@@ -1,10 +1,9 @@
 import { Installation } from "../inspect/installed.js";
-import { groundOf, siteOf } from "../plan/site.js";
-
-import { locateInstalled } from "../plan/uninstall.js";
+import { locateInstalled } from "../verbs/installed.js";
+import { directoriesOf, siteOf } from "../verbs/site.js";
 import { warnOfPendingRecovery } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
-import { destdirFrom, directoriesFrom, type SITE_FLAGS } from "./shared-flags.js";
+import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";
 
 /** The records for a command that only reads them, and the names of the packages that `words` name. */
 export async function installationFrom(
@@ -12,12 +11,12 @@ export async function installationFrom(
   words: readonly string[],
   context: Context,
 ): Promise<{ installation: Installation; packages: string[] }> {
-  const directories = await directoriesFrom(flags, context);
-  const options = { cwd: context.cwd, destdir: destdirFrom(flags, context) };
+  const options = siteOptionsFrom(flags, context);
+  const directories = await directoriesOf(options);
   const { site, packages } =
     words.length > 0
       ? locateInstalled(words, directories, options)
       : { site: siteOf(directories, [], options), packages: [] };
-  warnOfPendingRecovery(context.terminal, groundOf(site));
+  warnOfPendingRecovery(context.terminal, site);
   return { installation: new Installation(site), packages };
 }

@@ -1,15 +1,6 @@
-import { type Directories, resolveDirectories } from "../dirs/resolve.js";
-import {
-  defaultScope,
-  flagOf,
-  type Scope,
-  systemOnlyAmong,
-  VARIABLE_NAMES,
-  VARIABLES,
-  type Variable,
-  type VariableValues,
-} from "../dirs/variables.js";
+import { flagOf, type Scope, systemOnlyAmong, VARIABLE_NAMES, VARIABLES, type Variable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
+import type { SiteOptions } from "../verbs/site.js";
 import type { Context, Flags, Values } from "./command.js";
 
 export const GLOBAL_FLAGS = {
@@ -66,24 +57,19 @@ export const SITE_FLAGS = {
   ...DIRECTORY_FLAGS,
 } as const satisfies Flags;
 
-type DirectoryValues = Values<typeof DIRECTORY_FLAGS> & { packaging?: boolean };
+type SiteValues = Values<typeof SITE_FLAGS> & { packaging?: boolean };
 
-export async function directoriesFrom(flags: DirectoryValues, { env, cwd, terminal }: Context): Promise<Directories> {
+export function siteOptionsFrom(flags: SiteValues, { env, cwd, terminal }: Context): SiteOptions {
   if (flags.noConfig && flags.config !== undefined) throw contradiction("--no-config", "--config");
-  const directories: VariableValues = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]]));
-  const resolved = await resolveDirectories({
-    scope: scopeOf(flags),
+  return {
     env,
     cwd,
-    directories,
+    scope: scopeOf(flags),
+    directories: Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]])),
     config: flags.noConfig ? false : flags.config,
-  });
-  for (const warning of resolved.warnings) terminal.warn(warning);
-  return resolved;
-}
-
-export function destdirFrom({ destdir }: Values<typeof SITE_FLAGS>, { env }: Context): string | undefined {
-  return destdir ?? (env.DESTDIR || undefined);
+    destdir: flags.destdir,
+    onWarning: (message) => terminal.warn(message),
+  };
 }
 
 export function commaSeparated(flag: string, values: readonly string[] | undefined): string[] | undefined {
@@ -97,9 +83,9 @@ export function contradiction(one: string, other: string): RinstallError {
   return new RinstallError("usage", `${one} cannot be combined with ${other}`, { hint: "leave one of them out" });
 }
 
-function scopeOf(flags: DirectoryValues): Scope {
+function scopeOf(flags: SiteValues): Scope | undefined {
   const systemOnly = systemOnlyAmong(flags);
   const reason = flags.system ? "--system" : flags.packaging ? "--packaging" : systemOnly && flagOf(systemOnly);
   if (flags.user && reason) throw contradiction("--user", reason);
-  return flags.user ? "user" : reason ? "system" : defaultScope();
+  return flags.user ? "user" : reason ? "system" : undefined;
 }

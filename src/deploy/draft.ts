@@ -86,8 +86,7 @@ export class DeployDraft {
     info: (old: string | undefined) => string | undefined,
   ): void {
     const { destination, stats, infoPath } = slot;
-    if (slot.isForeign && (!this.force || isWithin(destination, this.site.stateDirectory ?? "")))
-      this.refuseForeign(slot);
+    if (slot.isForeign && (!this.force || isWithin(destination, this.site.state?.path ?? ""))) this.refuseForeign(slot);
     else {
       this.linkMoves.push(() => {
         if (slot.isForeign) this.setAside(target.name, destination);
@@ -125,7 +124,7 @@ export class DeployDraft {
     for (const move of this.linkMoves) move();
     // distman's caches watch this file to learn that something changed.
     if (changesDisk(this.draft))
-      this.writeText("", childOf(this.site.stateDirectory as string, "epoch"), `${Date.now()}000000\n`);
+      this.writeText("", childOf(this.site.state?.path as string, "epoch"), `${Date.now()}000000\n`);
     return { ...this.draft.finish([]), outcomes: this.outcomes };
   }
 
@@ -135,7 +134,7 @@ export class DeployDraft {
       this.draft.problems.push(
         new RinstallError("conflict", `${path} is a directory, but a file goes there`, { hint: "move it away" }),
       );
-    const mode = (this.site.directoryMode ?? 0o755) & 0o666;
+    const mode = this.site.directoryMode & 0o666;
     this.draft.write(pkg, path, {
       action: "record",
       source: "info",

@@ -148,8 +148,6 @@ function ownOutputOf({ deployments, site, root }: DeployProject): Set<string> {
     return [destination, childOf(directory, "versions"), childOf(directory, `.${basename(destination)}.dist`)];
   });
   return new Set(
-    [...paths, site.stateDirectory as string]
-      .map((path) => disk.locationOf(path))
-      .filter((path) => isWithin(root, path)),
+    [...paths, site.state?.path as string].map((path) => disk.locationOf(path)).filter((path) => isWithin(root, path)),
   );
 }

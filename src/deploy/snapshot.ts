@@ -1,7 +1,7 @@
 import { RinstallError } from "../errors.js";
 import { nameOf } from "../paths.js";
 import { checksumOfFile, type Hasher } from "../record/checksum.js";
-import { DiskSources } from "../source/directory.js";
+import { DirectoryTree } from "../source/directory.js";
 import type { Source } from "../source/types.js";
 
 const IGNORED = /^(\.|venv|MANIFEST|__pycache__$|Thumbs\.db$)|(~|\.(bup|bak|orig|lock|swp|tmp))$|\.temp(?![a-z])/;
@@ -26,7 +26,7 @@ export function modeOf({ mode }: Leaf): number {
 
 /** Follows a symlink at `root` itself. Nothing if it does not exist. */
 export function snapshotOf(root: string, leavesOut: (name: string, path: string) => boolean): Snapshot | undefined {
-  const sources = new DiskSources({ project: root, isRelease: false });
+  const sources = new DirectoryTree({ project: root, isRelease: false });
   const leaves: Snapshot["leaves"] = new Map();
   function visit(source: Source, relative: string): void {
     if (source.type === "unusable") {

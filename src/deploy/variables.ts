@@ -7,6 +7,7 @@ import { environmentIn } from "../env/overlay.js";
 import { type Place, RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import type { Site } from "../plan/site.js";
+import { siteAt } from "../plan/site.js";
 
 const OWN_STACK = "distman";
 
@@ -31,11 +32,7 @@ export function deployEnvironment(
 
 export function deploySiteOf(env: Environment, cwd: string, umask: number): Site {
   // A team shares these directories, so here the umask decides who else may deploy.
-  return {
-    stateDirectory: resolve(cwd, env.DEPLOY_ROOT as string, ".distman"),
-    privateDirectories: [],
-    directoryMode: 0o777 & ~umask,
-  };
+  return siteAt({ stateDirectory: resolve(cwd, env.DEPLOY_ROOT as string, ".distman"), directoryMode: 0o777 & ~umask });
 }
 
 export function variableOf(name: string, env: Environment, place: Place | undefined): string {

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { nameOf } from "../paths.js";
-import { DiskSources } from "../source/directory.js";
+import { DirectoryTree } from "../source/directory.js";
 
 const SKIPPED =
   /^(\..*|node_modules|target|vendor|third[-_]party|subprojects|tests?|testdata|fixtures|examples?|bench(es|marks?)?|debian|CMakeFiles|venv|__pycache__)$/;
@@ -22,7 +22,7 @@ export interface Found {
 
 /** The files that might be meant for installing, shallowest first. */
 export function survey(root: string): Found[] {
-  const sources = new DiskSources({ project: root, isRelease: false });
+  const sources = new DirectoryTree({ project: root, isRelease: false });
   const found: Found[] = [];
   let level = [root];
   for (let depth = 0; depth < MAX_DEPTH; depth++) {

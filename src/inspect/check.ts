@@ -1,9 +1,9 @@
-import { resolveDirectories } from "../dirs/resolve.js";
+import { resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { selectPackages } from "../layout/selection.js";
 import { planInstall } from "../plan/install.js";
-import { siteOf } from "../plan/site.js";
+import { siteAt } from "../plan/site.js";
 import type { Project } from "../source/types.js";
 
 /** Nothing can exist below /dev/null, so a plan made there meets an empty machine. */
@@ -17,7 +17,7 @@ export async function checkProject(project: Project, packages: string[] | undefi
   const problems = new Map<string, RinstallError>();
   for (const scope of ["system", "user"] as const) {
     const directories = await resolveDirectories({ scope, env: TYPICAL_USER, cwd: "/", config: false });
-    const site = { ...siteOf(directories, names, { cwd: "/" }), destdir: EMPTY_MACHINE };
+    const site = siteAt({ destdir: EMPTY_MACHINE, stateDirectory: stateDirectoryOf(directories, names) });
     try {
       const { operations } = await planInstall(project, directories, site, { packages, userExtras: true });
       counts[scope] = operations.filter(({ action }) => action === "install").length;

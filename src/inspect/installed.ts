@@ -12,10 +12,10 @@ export class Installation {
   private readonly ledger: Ledger;
   private readonly stateDirectory: string;
 
-  constructor({ destdir, stateDirectory = "/" }: Site) {
+  constructor({ destdir, state }: Site) {
     this.disk = new Disk(destdir);
-    this.stateDirectory = stateDirectory;
-    this.ledger = new Ledger(this.disk.directory(stateDirectory).location, (path) => this.disk.locationOf(path));
+    this.stateDirectory = state?.path ?? "/";
+    this.ledger = new Ledger(state?.location, (path) => this.disk.locationOf(path));
   }
 
   get packages(): string[] {

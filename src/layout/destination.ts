@@ -25,7 +25,7 @@ export function destinationsOf(
   }
 
   /** The directory that a man page's or terminal's own name calls for, unless the path is already in it. */
-  function shelfOf(path: string): string {
+  function subdirectoryOf(path: string): string {
     const name = nameOf(path);
     const section = MAN_SECTION.exec(name)?.[1];
     if (kind.layout === "man" && !section) {
@@ -34,9 +34,9 @@ export function destinationsOf(
         `end its name in the section, or rename it with "dst: ${posix.parse(name).name}.1"`,
       );
     }
-    const shelf = kind.layout === "man" ? `man${section}` : String.fromCodePoint(name.codePointAt(0) ?? 46);
+    const subdirectory = kind.layout === "man" ? `man${section}` : String.fromCodePoint(name.codePointAt(0) ?? 46);
     const parent = posix.basename(posix.dirname(path));
-    return parent === shelf || parent === `man${section?.[0]}` ? "" : shelf;
+    return parent === subdirectory || parent === `man${section?.[0]}` ? "" : subdirectory;
   }
 
   function checked(path: string): string {
@@ -55,15 +55,15 @@ export function destinationsOf(
 
   let base: string | undefined;
   return (relative) => {
-    const isShelved = kind.layout === "man" || kind.layout === "terminfo";
-    if (relative !== undefined && !isShelved && kind.layout !== "pam") {
+    const hasSubdirectory = kind.layout === "man" || kind.layout === "terminfo";
+    if (relative !== undefined && !hasSubdirectory && kind.layout !== "pam") {
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
     const ownName = relative ?? posix.basename(entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;
-    return checked(isShelved ? posix.join(shelfOf(path), path) : path);
+    return checked(hasSubdirectory ? posix.join(subdirectoryOf(path), path) : path);
   };
 }
 

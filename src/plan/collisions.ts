@@ -17,7 +17,8 @@ export interface Layout {
 
 /** Keys the claims by where they really lead, and reports those that cannot all be met. */
 export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): Layout {
-  const { disk, state } = draft;
+  const { disk } = draft;
+  const state = draft.site.state?.location;
   const layout: Layout = { files: new Map(), sharers: new Map(), directories: new Map() };
   const visited = new Set(["/"]);
 
@@ -39,8 +40,8 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
         layout.sharers.set(location, [...(layout.sharers.get(location) ?? []), claim.package]);
     }
     if (!state) return;
-    const inState = isWithin(state.directory, location) && location.slice(state.directory.length + 1).split("/")[0];
-    if (isWithin(location, state.directory) || (inState && isReservedName(inState))) {
+    const inState = isWithin(state, location) && location.slice(state.length + 1).split("/")[0];
+    if (isWithin(location, state) || (inState && isReservedName(inState))) {
       collide(
         claim,
         `${disk.show(claim.path)} is where rinstall keeps its own records`,

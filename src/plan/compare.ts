@@ -60,3 +60,21 @@ export class FileVersion {
     return this.identity !== undefined && this.identity === other.identity;
   }
 }
+
+/** The three versions of a file that decide what happens to it. */
+export interface Versions {
+  local: FileVersion;
+  shipped: FileVersion;
+  /** What the package shipped last time, if the file is its own. */
+  recorded?: FileVersion;
+}
+
+/**
+ * The three-way rule. The file on disk is `current` if it is what the package ships now, and `unedited` if it is what
+ * the package shipped before. Otherwise the user has `edited` it, and it has `diverged` if the package changed it too.
+ */
+export function threeWay({ local, shipped, recorded }: Versions): "current" | "unedited" | "edited" | "diverged" {
+  if (local.equals(shipped)) return "current";
+  if (local.equals(recorded)) return "unedited";
+  return shipped.equals(recorded) ? "edited" : "diverged";
+}

@@ -1,5 +1,4 @@
 import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
-import { resolve } from "node:path";
 import { hasCode, RinstallError, tolerating } from "../errors.js";
 import { childOf, isChildOf, isWithin, nameOf, parentOf } from "../paths.js";
 
@@ -21,15 +20,6 @@ export interface Directory {
   exists: boolean;
   /** Why nothing can be put in it. */
   obstacle?: RinstallError;
-}
-
-export function destdirOf(typed: string, cwd: string): Destdir {
-  // `--destdir "$unset"` in a build script must not turn into an install on the live system.
-  if (typed === "")
-    throw new RinstallError("usage", "--destdir is empty", { hint: "give it a directory, or leave it out" });
-  const { location, obstacle } = new Disk().directory(resolve(cwd, typed));
-  if (obstacle) throw obstacle;
-  return { typed: typed.replace(/\/+$/, ""), location };
 }
 
 /** The one place that adds the destdir to a final path, resolves its symlinked parents, and checks containment. */

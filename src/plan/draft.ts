@@ -4,8 +4,8 @@ import { childOf, isChildOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Disk } from "./disk.js";
-import { groundOf, type Site } from "./site.js";
-import type { Ground, Keep, Operation, Plan, State, Write } from "./types.js";
+import { directoryModeAt, type Site } from "./site.js";
+import type { Keep, Operation, Plan, Write } from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -14,38 +14,32 @@ export class Draft {
   readonly notes: string[] = [];
   /** Locations of the files that the plan removes. */
   readonly removed = new Set<string>();
-  readonly state?: State;
   readonly operations: Operation[] = [];
   /** Locations of the directories that the plan makes. */
   private readonly made = new Set<string>();
-  private readonly shelves = new Map<string, string>();
-
-  readonly stateDirectory?: string;
+  private readonly savedDirectories = new Map<string, string>();
 
   constructor(
     readonly disk: Disk,
-    private readonly site: Site,
-    private readonly ground: Ground = groundOf(site),
-  ) {
-    this.stateDirectory = site.stateDirectory;
-    this.state = ground.state;
-  }
+    readonly site: Site,
+  ) {}
 
   ensureDirectory(pkg: string, path: string): void {
     const { exists, location, obstacle } = this.disk.directory(path);
     if (obstacle) this.problems.push(obstacle);
     if (obstacle || exists || path === "/" || this.made.has(location)) return;
-    if (this.state && isWithin(location, this.state.directory)) return; // Taking the lock creates these.
+    const { state } = this.site;
+    if (state && isWithin(location, state.location)) return; // Taking the lock creates these.
     this.ensureDirectory(pkg, parentOf(path));
     this.made.add(location);
     // A set-aside file may have relied on its old directory to keep others out.
-    const isPrivate = this.site.privateDirectories.includes(path) || path === `${this.stateDirectory}/${SAVED}`;
+    const isSaved = state !== undefined && path === childOf(state.path, SAVED);
     this.operations.push({
       action: "mkdir",
       package: pkg,
       path: this.disk.show(path),
       location,
-      mode: isPrivate ? 0o700 : (this.site.directoryMode ?? 0o755),
+      mode: isSaved ? 0o700 : directoryModeAt(this.site, location),
     });
   }
 
@@ -98,7 +92,7 @@ export class Draft {
   }
 
   copyPathOf(pkg: string, path: string): string {
-    return this.shelfOf(pkg) + path;
+    return this.savedDirectoryOf(pkg) + path;
   }
 
   /** Keeps a copy of the file at `path`, which the caller then replaces or removes. Returns the copy's final path. */
@@ -112,8 +106,8 @@ export class Draft {
   /** Removes a set-aside copy, and the directories that only it needed. */
   discardCopy(pkg: string, copy: string, stats: Stats): void {
     this.remove(pkg, copy, stats);
-    const shelves = lineageOf(parentOf(copy)).filter((path) => path.startsWith(`${this.stateDirectory}/`));
-    for (const directory of shelves) this.removeDirectoryIfEmpty(pkg, directory);
+    const parents = lineageOf(parentOf(copy)).filter((path) => path.startsWith(`${this.site.state?.path}/`));
+    for (const directory of parents) this.removeDirectoryIfEmpty(pkg, directory);
   }
 
   /** Throws every problem found, or gives the plan with each package's operations together. */
@@ -130,19 +124,19 @@ export class Draft {
       warnings: this.warnings,
       notes: this.notes,
       unwritable: this.unwritable(),
-      ...this.ground,
+      site: this.site,
     };
   }
 
   /** Each command gets a new directory for each package's copies, so none is ever overwritten. */
-  private shelfOf(pkg: string): string {
-    let shelf = this.shelves.get(pkg);
-    for (let number = 1; shelf === undefined; number++) {
-      const candidate = childOf(`${this.stateDirectory}/${SAVED}`, `${pkg.replaceAll("/", "_")}-${number}`);
-      if (!this.disk.stat(candidate) && !this.made.has(this.disk.locationOf(candidate))) shelf = candidate;
+  private savedDirectoryOf(pkg: string): string {
+    let saved = this.savedDirectories.get(pkg);
+    for (let number = 1; saved === undefined; number++) {
+      const candidate = childOf(`${this.site.state?.path}/${SAVED}`, `${pkg.replaceAll("/", "_")}-${number}`);
+      if (!this.disk.stat(candidate) && !this.made.has(this.disk.locationOf(candidate))) saved = candidate;
     }
-    this.shelves.set(pkg, shelf);
-    return shelf;
+    this.savedDirectories.set(pkg, saved);
+    return saved;
   }
 
   private unwritable(): string[] {

@@ -1,19 +1,20 @@
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
-import { claimsOf } from "../layout/claims.js";
+import { type Claim, claimsOf } from "../layout/claims.js";
 import { Selection, type SelectionOptions, selectPackages } from "../layout/selection.js";
 import { lineageOf } from "../paths.js";
-import { createHasher } from "../record/checksum.js";
 import type { Project } from "../source/types.js";
 import { layOut } from "./collisions.js";
 import { OFFER_SUFFIX } from "./config.js";
-import { place } from "./files.js";
-import { type PlacementOptions, Placer } from "./installer.js";
-import { Handover, type Outgoing } from "./removal.js";
+import { planFile } from "./files.js";
+import type { FileOptions, InstallPlanning } from "./moves.js";
+import { type Outgoing, startPlanning } from "./planning.js";
+import { needDirectory, planRecords } from "./records.js";
+import { forgetDisplacedFiles, removeFile } from "./removal.js";
 import type { Site } from "./site.js";
 import type { Plan } from "./types.js";
 
-export interface InstallOptions extends SelectionOptions, PlacementOptions {
+export interface InstallOptions extends SelectionOptions, FileOptions {
   update?: boolean;
 }
 
@@ -27,9 +28,8 @@ export async function planInstall(
   const packages = selectPackages(spec, options.packages);
   const names = packages.map(({ name }) => name);
   const selection = await Selection.of(directories.scope, spec.version, options);
-  const hasher = await createHasher();
-  const handover = new Handover(site, names, hasher);
-  const { draft, ledger, outgoing } = handover;
+  const base = await startPlanning(site, names);
+  const { disk, draft, ledger, hasher } = base;
   for (const name of options.update ? [] : names.filter((pkg) => ledger.records.has(pkg))) {
     draft.problems.push(
       new RinstallError("already-installed", `${name} is already installed`, { hint: "pass --update to replace it" }),
@@ -39,35 +39,39 @@ export async function planInstall(
   const claims = await claimsOf(sources, packages, directories, selection, {
     problems: draft.problems,
     skip: site.destdir?.location,
-    locate: (path) => draft.disk.locationOf(path),
+    locate: (path) => disk.locationOf(path),
   });
   const layout = layOut(claims, draft, hasher);
 
+  planLayout({ ...base, layout, options, offers: new Set(), now: Date.now() }, claims);
+
+  draft.warnings.unshift(...spec.warnings);
+  draft.notes.push(...selection.notes(directories.values.datarootdir));
+  return draft.finish(names);
+}
+
+function planLayout(planning: InstallPlanning, claims: readonly Claim[]): void {
+  const { packages, layout, draft, outgoing, options, offers } = planning;
+  forgetDisplacedFiles(planning);
+
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
-  const dropped: [string, Outgoing][] = [];
-  outgoing.forEach((file, location) => void (layout.files.has(location) || dropped.push([location, file])));
+  const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));
   const waits = ([location, { entry }]: [string, Outgoing]): boolean =>
     entry.offered === true &&
     layout.files.has(location.slice(0, -OFFER_SUFFIX.length)) &&
     !layout.directories.has(location);
   for (const [location, file] of dropped.filter((item) => !waits(item))) {
     const isNeeded = layout.directories.has(location) || lineageOf(location).some((path) => layout.files.has(path));
-    handover.release(location, file, { isNeeded });
+    removeFile(planning, location, file, { isNeeded });
   }
+  for (const [location, claim] of layout.files) planFile(planning, claim, location);
+  for (const [location, file] of dropped.filter(waits)) if (!offers.has(location)) removeFile(planning, location, file);
 
-  const placer = new Placer(handover, layout, options);
-  layout.files.forEach((claim, location) => void place(placer, claim, location));
-  for (const [location, file] of dropped.filter(waits))
-    if (!placer.offers.has(location)) handover.release(location, file);
   for (const { package: pkg, path } of claims.filter(({ content }) => !content)) {
     draft.ensureDirectory(pkg, path);
-    if (options.record !== false) handover.needDirectory(pkg, path);
+    if (options.record !== false) needDirectory(planning, pkg, path);
   }
-  if (options.record !== false && site.stateDirectory)
-    for (const name of names) handover.needDirectory(name, site.stateDirectory);
-  handover.finish();
-
-  draft.warnings.unshift(...spec.warnings);
-  draft.notes.push(...selection.notes(directories.values.datarootdir));
-  return draft.finish(names);
+  const { state } = draft.site;
+  if (options.record !== false && state) for (const pkg of packages) needDirectory(planning, pkg, state.path);
+  planRecords(planning);
 }

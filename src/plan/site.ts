@@ -1,47 +1,39 @@
-import { type Directories, stateDirectoryOf } from "../dirs/resolve.js";
-
-import { type Destdir, Disk, destdirOf } from "./disk.js";
-import type { Ground } from "./types.js";
+import { type Destdir, Disk } from "./disk.js";
 
 /** Where a command works. */
 export interface Site {
   destdir?: Destdir;
-  /** The final path of the records' directory. Absent when files are only staged for a package manager. */
-  stateDirectory?: string;
+  /**
+   * The directory of the records, the lock and the journal, which may not exist yet. Absent when files are only staged
+   * for a package manager.
+   */
+  state?: { path: string; location: string };
+  /** The mode of new directories. */
+  directoryMode: number;
+  /** Locations of the directories that are created 0700 instead. */
   privateDirectories: readonly string[];
-  /** For the other new directories; by default 0755. */
+}
+
+interface SitePaths {
+  destdir?: Destdir;
+  stateDirectory?: string;
   directoryMode?: number;
+  privateDirectories?: readonly string[];
 }
 
-export interface SiteOptions {
-  cwd: string;
-  destdir?: string;
-  /** False to write no record. */
-  record?: boolean;
-}
-
-export function siteOf(
-  directories: Directories,
-  packages: readonly string[],
-  { cwd, destdir, record }: SiteOptions,
-): Site {
-  return {
-    destdir: destdir === undefined ? undefined : destdirOf(destdir, cwd),
-    stateDirectory: destdir && record === false ? undefined : stateDirectoryOf(directories, packages),
-    privateDirectories: directories.privateDirectories,
-  };
-}
-
-/** The site as the executor needs it. */
-export function groundOf({ destdir, stateDirectory, privateDirectories, directoryMode = 0o755 }: Site): Ground {
-  if (stateDirectory === undefined) return { destdir: destdir?.location };
+/** Works out where these final paths really are. */
+export function siteAt({ destdir, stateDirectory, directoryMode = 0o755, privateDirectories = [] }: SitePaths): Site {
   const disk = new Disk(destdir);
-  const { location, obstacle } = disk.directory(stateDirectory);
-  if (obstacle) throw obstacle;
-  const state = {
-    directory: location,
+  const state = stateDirectory === undefined ? undefined : disk.directory(stateDirectory);
+  if (state?.obstacle) throw state.obstacle;
+  return {
+    destdir,
+    state: state && { path: state.path, location: state.location },
     directoryMode,
     privateDirectories: privateDirectories.map((path) => disk.directory(path).location),
   };
-  return { destdir: destdir?.location, state };
+}
+
+export function directoryModeAt({ directoryMode, privateDirectories }: Site, location: string): number {
+  return privateDirectories.includes(location) ? 0o700 : directoryMode;
 }

@@ -1,8 +1,10 @@
 import type { PackageRecord } from "../record/model.js";
 import type { Content } from "../source/types.js";
+import type { Site } from "./site.js";
 
 /** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
-export interface Plan extends Ground {
+export interface Plan {
+  site: Site;
   /** The packages that the command names, in order. */
   packages: string[];
   operations: Operation[];
@@ -12,20 +14,10 @@ export interface Plan extends Ground {
   unwritable: string[];
 }
 
-/** What the executor must prepare before it can apply any plan. */
-export interface Ground {
-  /** The real path of the destdir, which may not exist yet. */
-  destdir?: string;
-  /** Absent when files are only staged for a package manager: then there is no lock and no journal. */
-  state?: State;
-}
-
-export interface State {
-  /** The real path of the directory for the lock and the journal, which may not exist yet. */
-  directory: string;
-  /** The mode of the directories on the way to it, and those that must be 0700 instead. */
-  directoryMode: number;
-  privateDirectories: string[];
+/** A command that is ready to plan. A real run plans under the site's lock, and so may plan more than once. */
+export interface Planner<P extends Plan = Plan> {
+  site: Site;
+  plan(): Promise<P>;
 }
 
 interface Step {

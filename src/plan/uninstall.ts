@@ -1,51 +1,22 @@
-import { existsSync, realpathSync } from "node:fs";
-import { resolve } from "node:path";
-import type { Directories } from "../dirs/resolve.js";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { isWithin, nameOf, parentOf } from "../paths.js";
-import { createHasher } from "../record/checksum.js";
-import { RECORD_SUFFIX, readRecord } from "../record/state.js";
-import { destdirOf } from "./disk.js";
-import { Handover } from "./removal.js";
-import { type Site, type SiteOptions, siteOf } from "./site.js";
+import { startPlanning } from "./planning.js";
+import { planRecords } from "./records.js";
+import { forgetDisplacedFiles, removeFile } from "./removal.js";
+import type { Site } from "./site.js";
 import type { Plan } from "./types.js";
-
-export interface Installed {
-  site: Site;
-  packages: string[];
-}
-
-/** Finds the state directory for packages given by name or by the path of their record. */
-export function locateInstalled(words: readonly string[], directories: Directories, options: SiteOptions): Installed {
-  const located = words.map((word): Installed => {
-    const path = resolve(options.cwd, word);
-    const isPath = word.includes("/") || (word.endsWith(RECORD_SUFFIX) && existsSync(path));
-    return isPath
-      ? locateRecord(word, path, options)
-      : { site: siteOf(directories, [word], options), packages: [word] };
-  });
-  const [first] = located;
-  if (!first) throw new RinstallError("usage", "no package is named", { hint: "name at least one" });
-  if (located.some(({ site }) => site.stateDirectory !== first.site.stateDirectory)) {
-    throw new RinstallError("usage", "these packages are recorded in different directories", {
-      hint: "name them in separate commands",
-    });
-  }
-  return { site: first.site, packages: [...new Set(located.flatMap(({ packages }) => packages))] };
-}
-
-export async function planUninstall({ site, packages }: Installed, { force }: { force?: boolean }): Promise<Plan> {
-  const handover = new Handover(site, packages, await createHasher());
-  const { draft, ledger, outgoing } = handover;
-  const where = draft.disk.show(site.stateDirectory ?? "");
+export async function planUninstall(site: Site, packages: string[], { force }: { force?: boolean }): Promise<Plan> {
+  const planning = await startPlanning(site, packages);
+  const { disk, draft, ledger, outgoing } = planning;
+  const where = disk.show(site.state?.path ?? "");
   throwIfAny(
     packages
       .filter((pkg) => !ledger.records.has(pkg))
       .map((pkg) => notInstalled(pkg, where, [...ledger.records.keys()])),
   );
-  for (const [location, file] of outgoing) handover.release(location, file, { discardEdits: force });
-  handover.finish();
+  forgetDisplacedFiles(planning);
+  for (const [location, file] of outgoing) removeFile(planning, location, file, { discardEdits: force });
+  planRecords(planning);
   return draft.finish(packages);
 }
 
@@ -55,39 +26,4 @@ export function notInstalled(pkg: string, stateDirectory: string, installed: rea
       didYouMean(pkg, installed) ??
       "pass the scope and directory flags that it was installed with, or the path of its .pkg file",
   });
-}
-
-function locateRecord(word: string, path: string, { cwd, destdir: typed }: SiteOptions): Installed {
-  const pkg = nameOf(path).slice(0, -RECORD_SUFFIX.length);
-  const record = path.endsWith(RECORD_SUFFIX) ? readRecord(parentOf(path), pkg) : undefined;
-  if (!record) {
-    throw new RinstallError("not-installed", `there is no record at ${word}`, {
-      hint: "give a package's name, or the path of its .pkg file",
-    });
-  }
-  const destdir = typed === undefined ? undefined : destdirOf(typed, cwd);
-  const root = destdir?.location ?? "/";
-  const directory = realpathSync.native(parentOf(path));
-  if (!isWithin(root, directory)) {
-    throw new RinstallError("usage", `${word} is outside the destdir ${typed}`, {
-      hint: "leave out --destdir, and unset DESTDIR",
-    });
-  }
-  const stateDirectory = root === "/" ? directory : directory.slice(root.length) || "/";
-  const home = parentOf(record.path);
-  // A staged record names the live system's paths: following it without its destdir would remove the wrong files.
-  if (stateDirectory !== home && stateDirectory.endsWith(home) && !isSameDirectory(home, directory)) {
-    throw new RinstallError("usage", `${word} was staged under a destdir`, {
-      hint: `pass --destdir ${directory.slice(0, -home.length)}`,
-    });
-  }
-  const isAtHome = isSameDirectory(root === "/" ? home : root + home, directory);
-  return {
-    site: { destdir, stateDirectory: isAtHome ? home : stateDirectory, privateDirectories: [] },
-    packages: [pkg],
-  };
-}
-
-function isSameDirectory(path: string, realPath: string): boolean {
-  return existsSync(path) && realpathSync.native(path) === realPath;
 }

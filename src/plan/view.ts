@@ -1,5 +1,3 @@
-import type { Plan } from "./types.js";
-
 /** One step of a plan, as --json and the library show it. */
 export interface OperationView {
   action:
@@ -20,10 +18,11 @@ export interface OperationView {
   source?: string;
 }
 
-export function viewOf({ operations }: Plan): OperationView[] {
-  return operations.map((operation) => {
-    const view: OperationView = { action: operation.action, package: operation.package, path: operation.path };
-    if ("source" in operation && operation.source !== undefined) view.source = operation.source;
-    return view;
-  });
+export function viewOf({ operations }: { operations: readonly OperationView[] }): OperationView[] {
+  return operations.map(({ action, package: pkg, path, source }) => ({
+    action,
+    package: pkg,
+    path,
+    ...(source !== undefined && { source }),
+  }));
 }

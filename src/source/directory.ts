@@ -18,7 +18,7 @@ import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
 import type { Content, FileSource, Source, SourceTree } from "./types.js";
 
 /** The sources of a project in a directory. */
-export class DiskSources implements SourceTree {
+export class DirectoryTree implements SourceTree {
   private readonly uid = process.geteuid?.();
   private readonly now = Date.now();
 

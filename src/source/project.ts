@@ -4,7 +4,7 @@ import { ABSENT, RinstallError, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { parseSpec } from "../spec/parse.js";
 import { type CargoOptions, cargoOutputOf } from "./cargo.js";
-import { DiskSources } from "./directory.js";
+import { DirectoryTree } from "./directory.js";
 import { RELEASE_MARKER } from "./lookup.js";
 import type { Project } from "./types.js";
 
@@ -27,7 +27,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
     spec,
     specFile,
     specPath,
-    sources: new DiskSources({ project: root, cargoOutput: cargo?.directory, isRelease }),
+    sources: new DirectoryTree({ project: root, cargoOutput: cargo?.directory, isRelease }),
   };
 }
 

@@ -2,11 +2,9 @@ import { spawn } from "node:child_process";
 import { readdirSync, readFileSync, utimesSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { transact } from "../../src/apply/apply.js";
-import { currentHolder, ticketNameOf } from "../../src/apply/lock/ticket.js";
-import { resolveDirectories } from "../../src/dirs/resolve.js";
-import { planInstall } from "../../src/plan/install.js";
-import { groundOf, siteOf } from "../../src/plan/site.js";
-import { openProject } from "../../src/source/project.js";
+import { currentLockOwner, ticketNameOf } from "../../src/apply/lock/ticket.js";
+import { prepareInstall } from "../../src/verbs/install.js";
+import { openSource } from "../../src/verbs/open.js";
 import { COMMAND, Sandbox, spec, until } from "../support/sandbox.js";
 import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
 
@@ -103,7 +101,7 @@ test.each([1, 2, 3])("of six installs that race for one path, one wins and five 
 
 describe("the lock", () => {
   function lockedBy(changes) {
-    const ticket = `prefix/var/rinstall/${ticketNameOf({ ...currentHolder(), ...changes })}`;
+    const ticket = `prefix/var/rinstall/${ticketNameOf({ ...currentLockOwner(), ...changes })}`;
     return { ticket, box: new Sandbox({ a: "a", "install.yml": spec("exe: [a]") }).write({ [ticket]: "" }) };
   }
 
@@ -144,17 +142,9 @@ test.each([
   const box = new Sandbox({ a: "1", b: "1", c: "1", "install.yml": spec("exe: [c, a]") });
   box.install();
   box.source({ a: "2", c: "2", "install.yml": spec("exe: [c, a, b]") });
-  const options = { cwd: box.project, env: {}, update: true };
-  const directories = await resolveDirectories({
-    ...options,
-    scope: "system",
-    config: false,
-    directories: { prefix: box.prefix },
-  });
-  const [project, site] = [await openProject(options), siteOf(directories, ["foo"], options)];
+  const options = { cwd: box.project, env: {}, update: true, config: false, directories: { prefix: box.prefix } };
+  const planner = await prepareInstall(await openSource(options), options);
   const onProgress = ({ phase }) => phase === "flushing" && box.write({ [path]: "just now" });
-  await expect(
-    transact(groundOf(site), () => planInstall(project, directories, site, options), { onProgress }),
-  ).rejects.toThrow("changed after the plan");
+  await expect(transact(planner, { onProgress })).rejects.toThrow("changed after the plan");
   expect(box.files()).toEqual({ "bin/a": "1", "bin/c": "1", [path.slice("prefix/".length)]: "just now" });
 });

@@ -4,11 +4,9 @@ import fc from "fast-check";
 import { blake3 } from "hash-wasm";
 import { expect, test } from "vitest";
 import { transact } from "../../src/apply/apply.js";
-import { resolveDirectories } from "../../src/dirs/resolve.js";
-import { planInstall } from "../../src/plan/install.js";
-import { groundOf, siteOf } from "../../src/plan/site.js";
-import { planUninstall } from "../../src/plan/uninstall.js";
-import { openProject } from "../../src/source/project.js";
+import { prepareInstall } from "../../src/verbs/install.js";
+import { openSource } from "../../src/verbs/open.js";
+import { prepareUninstall } from "../../src/verbs/uninstall.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 
 const PACKAGES = ["a", "b", "c"];
@@ -56,15 +54,8 @@ class World {
 
   async run(command) {
     const { box } = this;
-    const options = { ...command, cwd: box.project, env: {} };
-    const directories = await resolveDirectories({
-      ...options,
-      scope: "system",
-      config: false,
-      directories: { prefix: box.prefix },
-    });
-    const site = siteOf(directories, [command.pkg], options);
-    let makePlan = () => planUninstall({ site, packages: [command.pkg] }, {});
+    const options = { ...command, cwd: box.project, env: {}, config: false, directories: { prefix: box.prefix } };
+    let planner = await prepareUninstall([command.pkg], options);
     if (command.do === "install") {
       const list = (top, extra) =>
         command.paths
@@ -72,12 +63,11 @@ class World {
           .map((path) => `{src: file, dst: ${path.slice(4)}${extra}}`);
       const body = `libs: [${list("lib", "")}], config: [${list("etc", ", use-pkg-name: false")}]`;
       box.source({ file: `${command.pkg} ${command.version}`, "install.yml": spec({ [command.pkg]: body }) });
-      const project = await openProject(options);
-      makePlan = () => planInstall(project, directories, site, options);
+      planner = await prepareInstall(await openSource(options), options);
     }
     const before = box.tree();
     try {
-      const plan = await transact(groundOf(site), makePlan, { sync: false, onWarning: expect.unreachable });
+      const plan = await transact(planner, { sync: false, onWarning: expect.unreachable });
       for (const { action } of plan.operations) this.actions.add(action);
     } catch (error) {
       expect(["conflict", "already-installed", "not-installed", "invalid-destination"], error.stack).toContain(

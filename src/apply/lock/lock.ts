@@ -1,27 +1,27 @@
 // Node has no flock. Each contender puts a ticket with a name of its own in the state directory and then looks for
 // others: of two that overlap, at least one sees the other and steps back. As no name is ever reused, anyone may
-// delete a dead holder's ticket without a race.
+// delete a dead owner's ticket without a race.
 import { closeSync, existsSync, fchmodSync, fstatSync, openSync, readdirSync, unlinkSync, utimesSync } from "node:fs";
 import { uptime } from "node:os";
 import { hasCode, RinstallError, systemError, tolerating } from "../../errors.js";
 import { childOf } from "../../paths.js";
 import { withoutModes } from "../files.js";
 import { throwIfInterrupted } from "../pauses.js";
-import { currentHolder, type Holder, holderOf, isRunning, ticketNameOf } from "./ticket.js";
+import { currentLockOwner, isRunning, type LockOwner, lockOwnerOf, ticketNameOf } from "./ticket.js";
 
 const HEARTBEAT_MS = 2000;
-/** A holder that cannot be looked up counts as dead once its ticket has not been touched for this long. */
+/** An owner that cannot be looked up counts as dead once its ticket has not been touched for this long. */
 const LEASE_MS = 60_000;
 const ANNOUNCE_AFTER_MS = 150;
 
 export interface LockOptions {
   signal?: AbortSignal;
-  /** Called once for each holder that keeps this command waiting. */
-  onWait?: (holder: { pid: number; host: string }) => void;
+  /** Called once for each owner that keeps this command waiting. */
+  onWait?: (owner: { pid: number; host: string }) => void;
 }
 
 export class Lock {
-  private readonly self = currentHolder();
+  private readonly self = currentLockOwner();
   private readonly name = ticketNameOf(this.self);
   private readonly ticket: string;
   private readonly sightings = new Map<string, { touched: number; since: number }>();
@@ -73,14 +73,14 @@ export class Lock {
 
   /** Whether the directory holds nothing but tickets. */
   isAlone(): boolean {
-    return readdirSync(this.directory).every(holderOf);
+    return readdirSync(this.directory).every(lockOwnerOf);
   }
 
   isContended(): boolean {
-    return tolerating(["ENOENT", "EACCES"], () => readdirSync(this.directory).some(holderOf)) ?? false;
+    return tolerating(["ENOENT", "EACCES"], () => readdirSync(this.directory).some(lockOwnerOf)) ?? false;
   }
 
-  private tryTicket(): Holder | undefined {
+  private tryTicket(): LockOwner | undefined {
     // Readable whatever the umask: other users who share the directory watch its times.
     const fd = openSync(this.ticket, "wx");
     withoutModes(() => fchmodSync(fd, 0o644));
@@ -90,20 +90,20 @@ export class Lock {
     return rival;
   }
 
-  /** A living holder other than this one. Dead ones' tickets are deleted on the way. */
-  private rival(): Holder | undefined {
+  /** A living owner other than this one. Dead ones' tickets are deleted on the way. */
+  private rival(): LockOwner | undefined {
     for (const name of readdirSync(this.directory)) {
-      const holder = name === this.name ? undefined : holderOf(name);
-      if (!holder) continue;
+      const owner = name === this.name ? undefined : lockOwnerOf(name);
+      if (!owner) continue;
       const ticket = childOf(this.directory, name);
-      if (isRunning(holder, this.self) ?? this.isLeased(ticket, holder)) return holder;
+      if (isRunning(owner, this.self) ?? this.isLeased(ticket, owner)) return owner;
       tolerating(["ENOENT"], () => unlinkSync(ticket));
     }
     return undefined;
   }
 
   /** Hosts' clocks differ, so this watches for the time on the ticket to change, and does not compare it. */
-  private isLeased(ticket: string, { host, boot }: Holder): boolean {
+  private isLeased(ticket: string, { host, boot }: LockOwner): boolean {
     // Opening the file makes NFS fetch fresh times.
     const fd = tolerating(["ENOENT"], () => openSync(ticket, "r"));
     if (fd === undefined) return false;

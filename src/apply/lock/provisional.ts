@@ -1,38 +1,35 @@
 import { closeSync, existsSync, openSync, unlinkSync } from "node:fs";
 import { tolerating } from "../../errors.js";
 import { isWithin, lineageOf, parentOf } from "../../paths.js";
-import type { Ground } from "../../plan/types.js";
+import { directoryModeAt, type Site } from "../../plan/site.js";
 import { hasJournal, markerBeside, provisionalDirectories } from "../../record/state.js";
 import { makeDirectory, removeIfEmpty } from "../files.js";
 
 /** The directories that must exist before a transaction can begin: the destdir, and the way to the state directory. */
-export class Foundation {
+export class ProvisionalDirectories {
   /** What this command made, in order. */
   readonly made: string[] = [];
 
-  constructor(private readonly ground: Ground) {}
+  constructor(private readonly site: Site) {}
 
-  lay(): void {
-    const { destdir, state } = this.ground;
-    const missing = lineageOf(state?.directory ?? destdir ?? "/").filter((directory) => !existsSync(directory));
+  create(): void {
+    const { destdir, state } = this.site;
+    const missing = lineageOf(state?.location ?? destdir?.location ?? "/").filter(
+      (directory) => !existsSync(directory),
+    );
     let isMarked = false;
     for (const directory of missing.reverse()) {
-      if (state && !isMarked && !(destdir && isWithin(directory, destdir))) {
+      if (state && !isMarked && !(destdir && isWithin(directory, destdir.location))) {
         isMarked = this.mark(directory);
       }
       this.made.push(directory);
-      tolerating(["EEXIST"], () =>
-        makeDirectory(
-          directory,
-          state?.privateDirectories.includes(directory) ? 0o700 : (state?.directoryMode ?? 0o755),
-        ),
-      );
+      tolerating(["EEXIST"], () => makeDirectory(directory, state ? directoryModeAt(this.site, directory) : 0o755));
     }
   }
 
   /** Has `clear` remove the state directory and its parents, as far up as they are all in `unneeded`. */
   markUnneeded(unneeded: Set<string>): void {
-    const lineage = lineageOf(this.ground.state?.directory ?? "/");
+    const lineage = lineageOf(this.site.state?.location ?? "/");
     const firstNeeded = lineage.findIndex((directory) => !unneeded.has(directory));
     for (const top of (firstNeeded < 0 ? lineage : lineage.slice(0, firstNeeded)).reverse()) {
       // Where we may not put a marker, we may not remove the directory beside it either.
@@ -42,9 +39,9 @@ export class Foundation {
 
   /** Removes the marked directories that hold nothing. Call it without the lock, whose ticket lies in them. */
   clear(isContended: () => boolean): void {
-    const { state } = this.ground;
+    const { state } = this.site;
     let isEmptied = true;
-    for (const directory of state ? provisionalDirectories(state.directory) : []) {
+    for (const directory of state ? provisionalDirectories(state.location) : []) {
       isEmptied &&= removeIfEmpty(directory);
       // The next holder of the lock, or the recovery, inherits the marker.
       if (!isEmptied && (isContended() || hasJournal(directory))) return;
@@ -52,23 +49,23 @@ export class Foundation {
     }
   }
 
-  /** Undoes `lay` after a failure. */
-  takeUp(): void {
+  /** Undoes `create` after a failure. */
+  undoCreate(): void {
     for (const directory of this.made.toReversed()) removeIfEmpty(directory);
   }
 
-  /** The directories whose entries `lay` changed. */
+  /** The directories whose entries `create` changed. */
   parents(): string[] {
     return this.made.map(parentOf);
   }
 
   private mark(top: string): true {
-    tolerating(["EEXIST"], () => closeSync(openSync(markerBeside(top, this.ground.state?.directory ?? ""), "wx")));
+    tolerating(["EEXIST"], () => closeSync(openSync(markerBeside(top, this.site.state?.location ?? ""), "wx")));
     return true;
   }
 
   private unmark(top: string): void {
-    const marker = markerBeside(top, this.ground.state?.directory ?? "");
+    const marker = markerBeside(top, this.site.state?.location ?? "");
     if (existsSync(marker)) tolerating(["ENOENT"], () => unlinkSync(marker));
   }
 }

@@ -4,7 +4,7 @@ import { hostname } from "node:os";
 import { hasCode } from "../../errors.js";
 import { LOCK_PREFIX } from "../../record/state.js";
 
-export interface Holder {
+export interface LockOwner {
   pid: number;
   /** The process's start time, which tells it from a later one with the same id. */
   started: string;
@@ -14,7 +14,7 @@ export interface Holder {
   host: string;
 }
 
-export function currentHolder(): Holder {
+export function currentLockOwner(): LockOwner {
   // A /proc that belongs to another namespace would describe the wrong processes.
   const ownProc = fromProc(() => readlinkSync("/proc/self")) === String(process.pid);
   return {
@@ -28,11 +28,11 @@ export function currentHolder(): Holder {
   };
 }
 
-export function ticketNameOf({ pid, started, namespace, boot, host }: Holder): string {
+export function ticketNameOf({ pid, started, namespace, boot, host }: LockOwner): string {
   return LOCK_PREFIX + [pid, started, namespace, boot, host, Math.random().toString(36).slice(2, 8)].join(",");
 }
 
-export function holderOf(name: string): Holder | undefined {
+export function lockOwnerOf(name: string): LockOwner | undefined {
   const fields = name.startsWith(LOCK_PREFIX)
     ? /^(\d+),(\d*),(\d*),(\w*),([^,]*),\w*$/.exec(name.slice(LOCK_PREFIX.length))
     : null;
@@ -41,17 +41,17 @@ export function holderOf(name: string): Holder | undefined {
   return { pid: Number(pid), started, namespace, boot, host };
 }
 
-/** Nothing if `self` cannot tell: the holder is on another host, or in another container. */
-export function isRunning(holder: Holder, self: Holder): boolean | undefined {
-  if (holder.boot !== self.boot || holder.namespace !== self.namespace) return undefined;
-  if (!self.boot && holder.host !== self.host) return undefined;
+/** Nothing if `self` cannot tell: the owner is on another host, or in another container. */
+export function isRunning(owner: LockOwner, self: LockOwner): boolean | undefined {
+  if (owner.boot !== self.boot || owner.namespace !== self.namespace) return undefined;
+  if (!self.boot && owner.host !== self.host) return undefined;
   try {
-    process.kill(holder.pid, 0);
+    process.kill(owner.pid, 0);
   } catch (error) {
     if (hasCode(error, "ESRCH")) return false;
   }
-  const status = self.started && holder.started ? statusOf(holder.pid) : undefined;
-  return !status || (status.started === holder.started && !status.isZombie);
+  const status = self.started && owner.started ? statusOf(owner.pid) : undefined;
+  return !status || (status.started === owner.started && !status.isZombie);
 }
 
 function statusOf(pid: number): { started?: string; isZombie: boolean } | undefined {

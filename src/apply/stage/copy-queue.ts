@@ -3,7 +3,7 @@ import { isChildOf, parentOf } from "../../paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { copyInPieces, copySmall, type Written } from "./write.js";
 
-export interface Copy {
+export interface FileCopy {
   source: string;
   staged: string;
   mode: number;
@@ -44,7 +44,7 @@ export class CopyQueue {
     this.checksums = Buffer.from(shared.checksums.buffer);
   }
 
-  static of(copies: readonly Copy[], isHashed: boolean): CopyQueue {
+  static of(copies: readonly FileCopy[], isHashed: boolean): CopyQueue {
     const paths: string[] = [];
     const [modes, sizes] = [new Uint16Array(copies.length), new Float64Array(copies.length)];
     const bounds: number[] = [];

@@ -9,12 +9,12 @@ const WEIGHT_PER_THREAD = 48 * 1024 * 1024;
 const MAX_THREADS = 4;
 
 /** Threads that help with copying. One that cannot start takes no batch, so the others just do its share. */
-export class Helpers {
+export class CopyThreads {
   readonly reports: Promise<WorkerReport>[] = [];
   private readonly workers: Worker[] = [];
 
   /** Starts as many as pay off. They boot while this thread writes the journal and makes the directories. */
-  static async startFor(operations: readonly Operation[]): Promise<Helpers> {
+  static async startFor(operations: readonly Operation[]): Promise<CopyThreads> {
     let [files, weight, isHashed] = [0, 0, false];
     for (const operation of operations) {
       const content = isWrite(operation) ? operation.content : undefined;
@@ -23,30 +23,30 @@ export class Helpers {
       files++;
       weight += FILE_WEIGHT + content.size;
     }
-    const helpers = new Helpers();
-    const threads = Math.min(Math.floor(weight / WEIGHT_PER_THREAD), files, MAX_THREADS);
-    if (threads < 2) return helpers;
+    const threads = new CopyThreads();
+    const useful = Math.min(Math.floor(weight / WEIGHT_PER_THREAD), files, MAX_THREADS);
+    if (useful < 2) return threads;
     const { Worker } = await import("node:worker_threads");
-    for (let count = Math.min(threads, availableParallelism()) - 1; count > 0; count--) {
+    for (let count = Math.min(useful, availableParallelism()) - 1; count > 0; count--) {
       const report = new Promise<WorkerReport>((finish) => {
         const worker = new Worker(`${__dirname}/copy-worker.js`, {
           workerData: { isHashed },
           trackUnmanagedFds: false,
           execArgv: [],
         });
-        helpers.workers.push(
+        threads.workers.push(
           worker
             .on("message", finish)
             .on("error", () => finish(null))
             .on("exit", () => finish(null)),
         );
       });
-      helpers.reports.push(report.catch(() => null));
+      threads.reports.push(report.catch(() => null));
     }
-    return helpers;
+    return threads;
   }
 
-  hand(queue: SharedQueue): void {
+  share(queue: SharedQueue): void {
     for (const worker of this.workers) worker.postMessage(queue);
   }
 

@@ -1,10 +1,10 @@
 import { systemError } from "../../errors.js";
 import type { Write } from "../../plan/types.js";
-import type { Pace } from "../pauses.js";
+import type { Pauses } from "../pauses.js";
 import type { Written } from "./write.js";
 
 /** One file to stage. */
-export interface Job {
+export interface StagedFile {
   operation: Write;
   staged: string;
   /** Inside a new tree, where the rename will not move its change time. */
@@ -12,16 +12,16 @@ export interface Job {
   written?: Written;
 }
 
-/** Runs a job's copy to its end, with pauses. */
-export async function runCopy(job: Job, pieces: Generator<number, Written>, pace: Pace): Promise<void> {
+/** Runs a file's copy to its end, with pauses. */
+export async function runCopy(file: StagedFile, pieces: Generator<number, Written>, pauses: Pauses): Promise<void> {
   try {
     let piece = pieces.next();
     for (; !piece.done; piece = pieces.next()) {
-      if (pace.isDue) await pace.pause("staging", 1);
+      if (pauses.isDue) await pauses.take("staging", 1);
     }
-    job.written = piece.value;
+    file.written = piece.value;
   } catch (error) {
-    throw failureOf(job.operation, error);
+    throw failureOf(file.operation, error);
   } finally {
     pieces.return(undefined as never);
   }

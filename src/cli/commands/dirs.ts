@@ -1,10 +1,11 @@
 import { directoryOf } from "../../dirs/resolve.js";
 import { isVariable, PACKAGE_PLACEHOLDER, VARIABLE_NAMES, type Variable } from "../../dirs/variables.js";
 import { suggest } from "../../input/suggest.js";
+import { directoriesOf } from "../../verbs/site.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
 import { columns } from "../report/terminal.js";
-import { DIRECTORY_FLAGS, directoriesFrom } from "../shared-flags.js";
+import { DIRECTORY_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 export default defineCommand({
   name: "dirs",
@@ -22,7 +23,7 @@ export default defineCommand({
     const name = typed?.replaceAll("-", "_");
     if (name !== undefined && !isVariable(name))
       throw usageError(this, `unknown directory variable "${typed}"`, suggest(name, VARIABLE_NAMES));
-    const directories = await directoriesFrom(flags, context);
+    const directories = await directoriesOf(siteOptionsFrom(flags, context));
     const describe = (variable: Variable): { value?: string; origin: string; source?: string; setting: string } => {
       const { origin, source, text } = directories.settings[variable];
       return { value: directories.values[variable], origin, source, setting: text };

@@ -1,9 +1,7 @@
 import { RinstallError } from "../../errors.js";
-import { selectPackages } from "../../layout/selection.js";
-import { planInstall } from "../../plan/install.js";
-import { groundOf, siteOf } from "../../plan/site.js";
-import { openProject } from "../../source/project.js";
 import { SHELLS } from "../../spec/kinds.js";
+import { prepareInstall } from "../../verbs/install.js";
+import { openSource } from "../../verbs/open.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { reportPlan } from "../report/plan.js";
@@ -12,10 +10,9 @@ import {
   CHANGE_FLAGS,
   commaSeparated,
   contradiction,
-  destdirFrom,
-  directoriesFrom,
   PROJECT_FLAGS,
   SITE_FLAGS,
+  siteOptionsFrom,
 } from "../shared-flags.js";
 
 export default defineCommand({
@@ -69,39 +66,25 @@ export default defineCommand({
   },
 
   async run(flags, _operands, context) {
-    const destdir = destdirFrom(flags, context);
-    if (flags.packaging && !destdir) {
-      throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
-    }
     const options = {
       ...flags,
-      cwd: context.cwd,
-      env: context.env,
-      destdir,
+      ...siteOptionsFrom(flags, context),
       record: !(flags.packaging || flags.skipRecord),
       packages: commaSeparated("--pkgs", flags.packages),
       completions: commaSeparated("--completions", flags.completions),
     };
-    const directories = await directoriesFrom(flags, context);
+    if (flags.packaging && !(flags.destdir ?? context.env.DESTDIR)) {
+      throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
+    }
     if (flags.tarball !== undefined && flags.packageDir !== undefined)
       throw contradiction("--tarball", "--package-dir");
-    const project = await (flags.tarball === undefined
-      ? openProject(options)
-      : (await import("../../source/archive/open.js")).openArchive(flags.tarball, options));
-    const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
-    const site = siteOf(directories, names, options);
-    if (flags.packaging && directories.settings.prefix.origin === "default") {
+    const planner = await prepareInstall(await openSource(options), options);
+    if (flags.packaging && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );
     }
-    const plan = await carryOut(
-      groundOf(site),
-      () => planInstall(project, directories, site, options),
-      flags,
-      context,
-      reportPlan,
-    );
-    if (flags.yes) summarise(plan, directories, context);
+    const plan = await carryOut(planner, flags, context, reportPlan);
+    if (flags.yes) summarise(plan, planner.directories, context);
   },
 });

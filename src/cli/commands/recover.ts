@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
-import { groundOf, type Site, siteOf } from "../../plan/site.js";
+import type { Site } from "../../plan/site.js";
+import { directoriesOf, siteOf } from "../../verbs/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
 import { type Context, defineCommand } from "../command.js";
 import { printable } from "../report/terminal.js";
-import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
+import { CHANGE_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 const VERBS = { undone: ["Would undo", "Undid"], finished: ["Would finish", "Finished"] };
 
@@ -27,19 +28,18 @@ export default defineCommand({
 
   async run(flags, _operands, context) {
     const { terminal, cwd, env } = context;
-    const sites = flags.deploy
-      ? []
-      : [siteOf(await directoriesFrom(flags, context), [], { cwd, destdir: destdirFrom(flags, context) })];
+    const options = siteOptionsFrom(flags, context);
+    const sites = flags.deploy ? [] : [siteOf(await directoriesOf(options), [], options)];
     if (flags.deploy || env.DEPLOY_ROOT || existsSync(resolve(cwd, "dist.json")))
       sites.push(await deploySiteFrom(context));
 
     const lines: string[] = [];
     let recovery: Recovery | undefined;
-    for (const ground of sites.map(groundOf)) {
+    for (const site of sites) {
       const found = flags.yes
-        ? await interruptibly(terminal, flags, (options) => recover(ground, options))
-        : pendingRecovery(ground);
-      const where = printable(ground.state?.directory ?? "");
+        ? await interruptibly(terminal, flags, (how) => recover(site, how))
+        : pendingRecovery(site);
+      const where = printable(site.state?.location ?? "");
       lines.push(
         found
           ? `${VERBS[found][flags.yes ? 1 : 0]} the interrupted command in ${where}`

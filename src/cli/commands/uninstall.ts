@@ -1,10 +1,9 @@
-import { groundOf } from "../../plan/site.js";
-import { locateInstalled, planUninstall } from "../../plan/uninstall.js";
+import { prepareUninstall } from "../../verbs/uninstall.js";
 import { carryOut } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { reportPlan } from "../report/plan.js";
 import { summarise } from "../report/summary.js";
-import { CHANGE_FLAGS, destdirFrom, directoriesFrom, SITE_FLAGS } from "../shared-flags.js";
+import { CHANGE_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 export default defineCommand({
   name: "uninstall",
@@ -23,18 +22,8 @@ export default defineCommand({
   },
 
   async run(flags, operands, context) {
-    const directories = await directoriesFrom(flags, context);
-    const installed = locateInstalled(operands, directories, {
-      cwd: context.cwd,
-      destdir: destdirFrom(flags, context),
-    });
-    const plan = await carryOut(
-      groundOf(installed.site),
-      () => planUninstall(installed, flags),
-      flags,
-      context,
-      reportPlan,
-    );
-    if (flags.yes) summarise(plan, directories, context);
+    const planner = await prepareUninstall(operands, { ...siteOptionsFrom(flags, context), force: flags.force });
+    const plan = await carryOut(planner, flags, context, reportPlan);
+    if (flags.yes) summarise(plan, planner.directories, context);
   },
 });

@@ -18,7 +18,7 @@ const OUTCOMES: [Operation["action"], string][] = [
 export function summarise(plan: Plan, directories: Directories, { terminal, env }: Context): void {
   if (!terminal.isWatched || terminal.quiet || !changesDisk(plan)) return;
   const isBookkeeping = ({ action, location }: Operation): boolean =>
-    action === "remove" && plan.state !== undefined && isWithin(plan.state.directory, location);
+    action === "remove" && plan.site.state !== undefined && isWithin(plan.site.state.location, location);
   const operations = plan.operations.filter((operation) => !isBookkeeping(operation));
   const counts = OUTCOMES.flatMap(([action, outcome]) => {
     const count = operations.filter((operation) => operation.action === action).length;
@@ -27,7 +27,7 @@ export function summarise(plan: Plan, directories: Directories, { terminal, env 
   terminal.tell(
     `${terminal.paintErr("green", "Done")} in ${(performance.now() / 1000).toFixed(1)} s: ${counts.join(", ") || "no files changed"}.`,
   );
-  if (plan.destdir) return;
+  if (plan.site.destdir) return;
 
   const changesIn = (
     variable: "bindir" | "systemd_unitsdir",

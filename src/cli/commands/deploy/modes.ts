@@ -10,7 +10,6 @@ import { Publication } from "../../../deploy/publish.js";
 import { standingsOf } from "../../../deploy/show.js";
 import { deployEnvironment } from "../../../deploy/variables.js";
 import { RinstallError, toRinstallError } from "../../../errors.js";
-import { groundOf } from "../../../plan/site.js";
 import { carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.js";
 import type { Context } from "../../command.js";
 import { usageError } from "../../parse.js";
@@ -40,7 +39,7 @@ export async function runDeploy(given: DeployFlags, [directory = "."]: string[],
       warn: (message) => terminal.warn(message),
     });
     if (flags.show) {
-      warnOfPendingRecovery(terminal, groundOf(project.site));
+      warnOfPendingRecovery(terminal, project.site);
       reportStandings(terminal, await standingsOf(project, (flags.verbose ?? 0) > 1), flags.verbose ?? 0);
       return;
     }
@@ -59,7 +58,7 @@ async function change(
   context: Context,
 ): Promise<DeployPlan> {
   const carry = (makePlan: () => DeployPlan | Promise<DeployPlan>): Promise<DeployPlan> =>
-    carryOut(groundOf(project.site), async () => makePlan(), flags, context, reportDeployment);
+    carryOut({ site: project.site, plan: async () => makePlan() }, flags, context, reportDeployment);
   if (flags.delete) return carry(() => planDelete(project, choice));
   if (flags.prune !== undefined) return carry(() => planPrune(project, Number(flags.prune)));
   if (choice) return carry(() => planRelink(project, choice, flags.force === true));

@@ -1,0 +1,18 @@
+import type { Directories } from "../dirs/resolve.js";
+import { selectPackages } from "../layout/selection.js";
+import type { InstallOptions } from "../plan/install.js";
+import { planInstall } from "../plan/install.js";
+import type { Planner } from "../plan/types.js";
+import type { Project } from "../source/types.js";
+import { directoriesOf, type SiteOptions, siteOf } from "./site.js";
+
+export interface PackagePlanner extends Planner {
+  directories: Directories;
+}
+
+export async function prepareInstall(project: Project, options: SiteOptions & InstallOptions): Promise<PackagePlanner> {
+  const directories = await directoriesOf(options);
+  const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
+  const site = siteOf(directories, names, options);
+  return { directories, site, plan: () => planInstall(project, directories, site, options) };
+}
