@@ -15,11 +15,6 @@ export function nameOf(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
-/** A test that makes no new string. It is never true of the root. */
-export function isChildOf(directory: string, path: string): boolean {
-  return path.lastIndexOf("/") === directory.length && path.startsWith(directory);
-}
-
 /** Whether `path` is `directory` or lies below it. */
 export function isWithin(directory: string, path: string): boolean {
   return (

@@ -1,4 +1,4 @@
-import { isChildOf, lineageOf, parentOf } from "../paths.js";
+import { lineageOf, parentOf } from "../paths.js";
 import {
   EMPTIED_DIRECTORY,
   isWrite,
@@ -34,7 +34,6 @@ export function groupIntoSwaps(operations: readonly Operation[]): PlannedSwap[] 
 
   const planned = new Set<PlannedSwap>();
   const replacedDirectories = new Set<string>();
-  let parent = "/";
   for (const operation of operations) {
     const { location } = operation;
     if (operation.action === "mkdir") {
@@ -42,8 +41,7 @@ export function groupIntoSwaps(operations: readonly Operation[]): PlannedSwap[] 
     } else if (operation.action === "remove") {
       planned.add({ swap: { action: "remove", location }, root: operation, members: [] });
     } else if (isWrite(operation)) {
-      if (!isChildOf(parent, location)) parent = parentOf(location);
-      const tree = trees.get(parent);
+      const tree = trees.get(parentOf(location));
       if (tree) tree.members.push(operation);
       else
         planned.add({

@@ -1,6 +1,6 @@
 import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { hasCode, RinstallError, tolerating } from "../errors.js";
-import { childOf, isChildOf, isWithin, nameOf, parentOf } from "../paths.js";
+import { childOf, isWithin, nameOf, parentOf } from "../paths.js";
 
 const UNSEEN = ["ENOENT", "ENOTDIR", "EACCES", "ELOOP"];
 
@@ -25,7 +25,6 @@ export interface Directory {
 /** The one place that adds the destdir to a final path, resolves its symlinked parents, and checks containment. */
 export class Disk {
   private readonly directories = new Map<string, Directory>();
-  private lastParent?: Directory;
   /** Directories that this user may not look into. What they hold counts as missing, so no plan may rely on it. */
   readonly denied = new Set<string>();
 
@@ -58,12 +57,8 @@ export class Disk {
     return parent.location === parent.path ? path : childOf(parent.location, nameOf(path));
   }
 
-  /** Paths come directory by directory, so the last answer is usually the next one too. */
   parentOf(path: string): Directory {
-    const last = this.lastParent;
-    if (last && isChildOf(last.path, path)) return last;
-    this.lastParent = this.directory(parentOf(path));
-    return this.lastParent;
+    return this.directory(parentOf(path));
   }
 
   stat(path: string): Stats | undefined {

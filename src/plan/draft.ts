@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, type Stats } from "node:fs";
 import { hasCode, type RinstallError, throwIfAny } from "../errors.js";
-import { childOf, isChildOf, isWithin, lineageOf, parentOf } from "../paths.js";
+import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Disk } from "./disk.js";
@@ -140,14 +140,8 @@ export class Draft {
   }
 
   private unwritable(): string[] {
-    const parents = new Set<string>();
-    let last: string | undefined;
-    for (const { action, location } of this.operations) {
-      const isSibling = last !== undefined && isChildOf(last, location);
-      if (isSibling || action === "keep" || action === "skip-config" || action === "rmdir") continue;
-      last = parentOf(location);
-      parents.add(last);
-    }
+    const writing = this.operations.filter(({ action }) => !["keep", "skip-config", "rmdir"].includes(action));
+    const parents = new Set(writing.map(({ location }) => parentOf(location)));
     const existing = [...parents].map(
       (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",
     );

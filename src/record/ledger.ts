@@ -25,8 +25,6 @@ export class Ledger {
   private readonly holdings = new Map<string, Holdings>();
   private readonly owners = new Map<string, readonly string[]>();
   private readonly touched: Set<string>;
-  /** One list for all the files that a package owns alone. */
-  private readonly soleOwners = new Map<string, readonly string[]>();
 
   /** @param withdrawn Packages that count as gone from the start. What they held is in `this.withdrawn`. */
   constructor(stateLocation: string | undefined, locate: Locate, withdrawn: readonly string[] = []) {
@@ -110,12 +108,7 @@ export class Ledger {
   }
 
   private addOwner(pkg: string, location: string): void {
-    const others = this.owners.get(location);
-    if (!this.soleOwners.has(pkg)) this.soleOwners.set(pkg, [pkg]);
-    this.owners.set(
-      location,
-      others ? [...others.filter((other) => other !== pkg), pkg] : (this.soleOwners.get(pkg) as string[]),
-    );
+    this.owners.set(location, [...this.ownersOf(location).filter((other) => other !== pkg), pkg]);
   }
 
   private load(pkg: string, record: PackageRecord, locate: Locate, isWithdrawn: boolean): void {

@@ -47,5 +47,5 @@ export function isLink(entry: RecordEntry): entry is LinkEntry {
 }
 
 export function formatMode(mode: number): string {
-  return mode === 0o644 ? "0644" : (mode & 0o7777).toString(8).padStart(4, "0");
+  return (mode & 0o7777).toString(8).padStart(4, "0");
 }

@@ -1,5 +1,5 @@
 // The files to copy, shared between threads. Each thread takes the next batch, and leaves its results in shared memory.
-import { isChildOf, parentOf } from "../../paths.js";
+import { parentOf } from "../../paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { copyInPieces, copySmall, type Written } from "./write.js";
 
@@ -51,12 +51,12 @@ export class CopyQueue {
     let [weight, directory] = [BATCH_WEIGHT, ""];
     copies.forEach(({ source, staged, mode, size }, index) => {
       // Threads that create files in one directory wait for each other, so a batch likes to end with its directory.
-      const isNewDirectory = !isChildOf(directory, staged);
+      const isNewDirectory = parentOf(staged) !== directory;
       if (weight >= BATCH_WEIGHT || (isNewDirectory && weight >= BATCH_WEIGHT / 8)) {
         bounds.push(index);
         weight = 0;
       }
-      if (isNewDirectory) directory = parentOf(staged);
+      directory = parentOf(staged);
       weight += FILE_WEIGHT + size;
       paths.push(source, staged);
       modes[index] = mode;
