@@ -73,7 +73,8 @@ export class DirectoryTree implements SourceTree {
     const { mode, size } = stats;
     if (stats.isFile()) {
       if (stats.uid !== this.uid || !(mode & 0o400)) accessSync(path, constants.R_OK);
-      return { type: "file", path, mode, size, stamp: settledStampOf(stats, this.now) };
+      const inode = stats.nlink > 1 ? `${stats.dev}:${stats.ino}` : undefined;
+      return { type: "file", path, mode, size, stamp: settledStampOf(stats, this.now), mtime: stats.mtimeMs, inode };
     }
     if (stats.isDirectory()) return { type: "directory", path, mode };
     if (!stats.isSymbolicLink()) return unusable(path, "it is a socket, device or FIFO");

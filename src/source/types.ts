@@ -12,7 +12,15 @@ export interface Project {
 
 /** Something found among a project's sources. */
 export type Source = { path: string; mode: number } & (
-  | { type: "file"; size: number; stamp?: string }
+  | {
+      type: "file";
+      size: number;
+      stamp?: string;
+      /** In milliseconds. Absent if the source has no time. */
+      mtime?: number;
+      /** Equal for the files of one tree that are hard links of each other; absent for a file with one name. */
+      inode?: string;
+    }
   | { type: "link"; target: string }
   | { type: "directory" }
   /** Cannot be installed, for the reason given. */
