@@ -22,7 +22,12 @@ export interface Claim {
   sourcePath: string;
   /** Absent for an empty directory. */
   content?: Content;
+  /** What the content was rendered from, if the entry is a template. */
+  template?: Buffer;
   mode: number;
+  /** As the source has them, if it is a file. */
+  mtime?: number;
+  inode?: string;
   config: boolean;
   /** It comes from inside a directory entry. */
   nested: boolean;
@@ -58,6 +63,8 @@ export async function claimsOf(
         sourcePath: source.path,
         content: contentOf(tree, source),
         mode: entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644),
+        mtime: source.type === "file" ? source.mtime : undefined,
+        inode: source.type === "file" ? source.inode : undefined,
         config: location.config === true,
         nested: relative !== undefined,
       };
@@ -85,6 +92,7 @@ export async function claimsOf(
   }
   (await tree.read(templates.map(({ sourcePath }) => sourcePath))).forEach((template, index) => {
     const claim = templates[index] as Claim;
+    claim.template = template;
     collect(problems, () => {
       claim.content = { type: "bytes", bytes: renderTemplate(template, directories, claim.package) };
     });
