@@ -1,23 +1,15 @@
-import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
-import { type BuildOptions, build, type Metafile, type Plugin, transform } from "esbuild";
+import { build, type Metafile, type Plugin, transform } from "esbuild";
 
 const ENTRIES: Record<string, string> = {
-  main: "src/cli/main.ts",
+  rinstall: "src/cli/launch.ts",
   index: "src/index.ts",
   dirs: "src/dirs/index.ts",
   env: "src/env/index.ts",
   "copy-worker": "src/apply/copy-worker.ts",
 };
 
-const COMMON: BuildOptions = {
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  logLevel: "warning",
-  legalComments: "none",
-};
+const TARGET = { platform: "node", target: "node20" } as const;
 
 /** As it loads, clipanion opens the standard streams and the tty module. It only parses for us, and needs neither. */
 const leanClipanion: Plugin = {
@@ -29,27 +21,21 @@ const leanClipanion: Plugin = {
     hooks.onResolve({ filter: /^\.\.\/platform$/ }, ({ resolveDir }) => ({
       path: `${resolveDir}/../platform/browser.mjs`,
     }));
-    hooks.onLoad({ filter: /clipanion.lib.advanced.Cli\.mjs$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(/process\.std(in|out|err)/g, "undefined"),
-    }));
+    hooks.onLoad({ filter: /node_modules.clipanion.lib.advanced.Cli\.mjs$/ }, async ({ path }) => {
+      const define = { "process.stdin": "undefined", "process.stdout": "undefined", "process.stderr": "undefined" };
+      return { contents: (await transform(readFileSync(path), { define })).code };
+    });
   },
 };
 
-/**
- * esbuild would define a getter for each export, which slows both loading and every call from another chunk. These
- * exports are copied once instead, so no module may reassign one that another chunk reads.
- */
-function withPlainExports(chunk: string): string {
-  return chunk.replace(/(?<=\n)export \{([^}]*)\};\s*$/, (_, names: string) => {
-    return `module.exports = {${names.replace(/(\S+) as ([^\s,]+)/g, "$2: $1")}};`;
-  });
-}
-
-/** Writes dist/: chunks that load on demand, their packs, and the launcher. */
+/** Writes dist/: the entries, and the chunks that they load on demand. */
 export async function bundle(): Promise<Metafile> {
-  // esbuild splits only ES modules, but CommonJS starts faster and can be cached, so each chunk is converted.
+  // esbuild splits only ES modules, but CommonJS starts faster and Node 20 can `require` it, so each chunk is converted.
   const { outputFiles, metafile } = await build({
-    ...COMMON,
+    ...TARGET,
+    bundle: true,
+    logLevel: "warning",
+    legalComments: "none",
     entryPoints: ENTRIES,
     outdir: "dist",
     format: "esm",
@@ -62,30 +48,16 @@ export async function bundle(): Promise<Metafile> {
     plugins: [leanClipanion],
   });
   for (const { path, text } of outputFiles) {
-    const { code } = await transform(basename(path).startsWith("chunk-") ? withPlainExports(text) : text, {
+    const { code } = await transform(text, {
+      ...TARGET,
       format: "cjs",
-      platform: "node",
-      target: "node20",
       supported: { "dynamic-import": false },
       minify: true,
       banner: '"use strict";',
     });
     writeFileSync(path, code);
   }
-  await build({
-    ...COMMON,
-    entryPoints: ["src/cli/launch.ts"],
-    outfile: "dist/rinstall.js",
-    format: "cjs",
-    banner: { js: "#!/usr/bin/env node" },
-  });
   chmodSync("dist/rinstall.js", 0o755);
   writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
-  await build({ ...COMMON, entryPoints: ["scripts/train-cache.ts"], outfile: "build/train-cache.mjs", format: "esm" });
-  // An empty environment, so that no DESTDIR or BINDIR of the builder's leads it out of its scratch directory.
-  execFileSync(process.execPath, ["build/train-cache.mjs"], {
-    env: { TMPDIR: process.env.TMPDIR },
-    stdio: ["ignore", "ignore", "pipe"],
-  });
   return metafile;
 }

@@ -20,7 +20,7 @@ function stack(count) {
 
 export const ENV_WORKLOADS = {
   env() {
-    compare("rinstall env -r, five files", 31, [NODE, { ...stack(200), target: 1.8 }]);
+    compare("rinstall env -r, five files", 31, [NODE, { ...stack(200), target: 2.3 }]);
     compare("Ten times the variables", 7, [stack(2000), { ...stack(20_000), target: 10 }]);
   },
 };

@@ -55,7 +55,7 @@ export const INSTALL_WORKLOADS = {
     const root = project("small", 20, 400_000);
     compare("20 files, 8 MB", 31, [
       { ...NODE, before: clear },
-      install(root, { target: 1.8 }),
+      install(root, { target: 2.3 }),
       copy(root),
       ...peers(root),
     ]);
