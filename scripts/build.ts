@@ -1,3 +1,4 @@
+// `npm run build` compiles this with esbuild, because tsx hangs on Node 20.0.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { LATEST_VERSION } from "../src/spec/version.js";
@@ -7,14 +8,15 @@ import { manPageOf } from "./man-page.js";
 import { thirdPartyNotices } from "./notices.js";
 import { compileValidators } from "./validators.js";
 
-for (const directory of ["build", "dist"]) {
+for (const directory of ["build/validators", "dist"]) {
   rmSync(directory, { recursive: true, force: true });
   mkdirSync(directory);
 }
 compileValidators();
 writeFileSync("dist/THIRD-PARTY-NOTICES", thirdPartyNotices(await bundle()));
 
-execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {
+// Not bin/tsc: early Node 20 cannot run an ES module that has no extension.
+execFileSync(process.execPath, ["node_modules/typescript/lib/tsc.js", "-p", "scripts/tsconfig.types.json"], {
   stdio: "inherit",
 });
 // `rinstall init` points editors at this copy, which is there however the command was installed.
