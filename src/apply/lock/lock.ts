@@ -12,6 +12,8 @@ import { currentLockOwner, isRunning, type LockOwner, lockOwnerOf, ticketNameOf 
 const HEARTBEAT_MS = 2000;
 /** An owner that cannot be looked up counts as dead once its ticket has not been touched for this long. */
 const LEASE_MS = 60_000;
+/** For a ticket that looks older than this boot, as a living owner's does just after the clock is set. */
+const SHORT_LEASE_MS = 5 * HEARTBEAT_MS;
 const ANNOUNCE_AFTER_MS = 150;
 
 export interface LockOptions {
@@ -54,7 +56,7 @@ export class Lock {
     this.heartbeat = setInterval(() => this.touch(), HEARTBEAT_MS).unref();
   }
 
-  /** False once another host has taken this process for dead, after it stood still for a whole lease. */
+  /** False once another command has taken this process for dead, after it stood still for a whole lease. */
   get isHeld(): boolean {
     return existsSync(this.ticket);
   }
@@ -109,9 +111,11 @@ export class Lock {
     if (fd === undefined) return false;
     const touched = fstatSync(fd).mtimeMs;
     closeSync(fd);
-    if (host === this.self.host && boot !== this.self.boot && touched < Date.now() - uptime() * 1000) return false;
+    const predatesBoot = host === this.self.host && touched < Date.now() - uptime() * 1000;
+    if (predatesBoot && boot !== this.self.boot) return false;
     const sighting = this.sightings.get(ticket);
-    if (sighting?.touched === touched) return performance.now() - sighting.since < LEASE_MS;
+    if (sighting?.touched === touched)
+      return performance.now() - sighting.since < (predatesBoot ? SHORT_LEASE_MS : LEASE_MS);
     this.sightings.set(ticket, { touched, since: performance.now() });
     return true;
   }

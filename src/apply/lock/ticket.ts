@@ -41,7 +41,7 @@ export function lockOwnerOf(name: string): LockOwner | undefined {
   return { pid: Number(pid), started, namespace, boot, host };
 }
 
-/** Nothing if `self` cannot tell: the owner is on another host, or in another container. */
+/** Nothing if `self` cannot tell: the owner is on another host or in another container, or no /proc says whose its id is now. */
 export function isRunning(owner: LockOwner, self: LockOwner): boolean | undefined {
   if (owner.boot !== self.boot || owner.namespace !== self.namespace) return undefined;
   if (!self.boot && owner.host !== self.host) return undefined;
@@ -51,7 +51,7 @@ export function isRunning(owner: LockOwner, self: LockOwner): boolean | undefine
     if (hasCode(error, "ESRCH")) return false;
   }
   const status = self.started && owner.started ? statusOf(owner.pid) : undefined;
-  return !status || (status.started === owner.started && !status.isZombie);
+  return status && status.started === owner.started && !status.isZombie;
 }
 
 function statusOf(pid: number): { started?: string; isZombie: boolean } | undefined {
