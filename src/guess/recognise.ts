@@ -120,11 +120,12 @@ const RULES: Rule[] = [
   header,
   (file) => (/\.pc(\.in)?$/.test(file.name) ? plainOrTemplate("pkg-config", file) : undefined),
   (file) =>
-    /\.[1-9][a-z]*(\.in)?$/.test(file.name) &&
-    (/^\.(TH|SH|Dd|so)\s/m.test(file.head()) || /(^|\/)man\d?$/.test(file.directory))
+    /\.([1-9][a-z]*|[nl])(\.in)?$/.test(file.name) &&
+    (/^\.(TH|SH|Dd|so)\s/m.test(file.head()) || /(^|\/)man[\dnl]?$/.test(file.directory))
       ? plainOrTemplate("man", file)
       : undefined,
-  (file) => when(/\.[1-9][a-z]*\.gz$/.test(file.name) && /(^|\/)(man\d?|docs?)$/.test(file.directory), "man", file),
+  (file) =>
+    when(/\.([1-9][a-z]*|[nl])\.gz$/.test(file.name) && /(^|\/)(man[\dnl]?|docs?)$/.test(file.directory), "man", file),
   completion,
   (file) => (/\.desktop(\.in)?$/.test(file.name) ? plainOrTemplate("desktop-files", file) : undefined),
   (file) => when(/\.(metainfo|appdata)\.xml$/.test(file.name), "appstream-metadata", file),

@@ -6,7 +6,7 @@ import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../paths.js";
 import type { Location } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
 
-const MAN_SECTION = /\.(\d[^./]*)(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
+const MAN_SECTION = /\.(\d[^./]*|[nl])(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
 const MAX_NAME_BYTES = 255;
 
 /** Gives the final path of each member of an entry: a lone file, or a path inside a directory. */
