@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { join, posix, relative, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
+import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../programs.js";
 import { sourcePatternOf } from "./deployments.js";
 import { matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
@@ -32,17 +33,20 @@ export class Repository {
   /** Only the directory itself counts, not a repository further up. */
   static async at(root: string, env: Environment): Promise<Repository | undefined> {
     if (!existsSync(join(root, ".git"))) return undefined;
+    const git = findProgram("git", absoluteDirectoriesOf(env.PATH));
+    if (!git)
+      throw new RinstallError("git", `${root} is a git repository, but git is not on PATH`, { hint: "install git" });
     const { spawnSync } = await import("node:child_process");
     // A hook's variables would point at another repository, and a dry run must not even refresh the index.
     const own = {
-      ...env,
+      ...withAbsolutePath(env),
       GIT_DIR: undefined,
       GIT_WORK_TREE: undefined,
       GIT_INDEX_FILE: undefined,
       GIT_OPTIONAL_LOCKS: "0",
     };
     return new Repository(root, (...words) => {
-      const { status, stdout, stderr, error } = spawnSync("git", words, {
+      const { status, stdout, stderr, error } = spawnSync(git, words, {
         cwd: root,
         env: own,
         encoding: "utf8",

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import type { Environment } from "../dirs/variables.js";
-import { systemError } from "../errors.js";
+import { RinstallError, systemError } from "../errors.js";
+import { absoluteDirectoriesOf, findProgram } from "../programs.js";
 
 const SHOWN_STDERR = 4000;
 const GRACE_MS = 2000;
@@ -17,8 +18,13 @@ export interface StepRun {
 /** Runs a program for a step. Its stdout is hidden, and the end of its stderr explains a failure. */
 export function runProgram(program: string, words: string[], { cwd, env, signal }: StepRun): Promise<void> {
   return new Promise((finish, fail) => {
+    const path = program.startsWith("/") ? program : findProgram(program, absoluteDirectoriesOf(env.PATH));
+    if (!path)
+      throw new RinstallError("system", `cannot run ${program}: it is not on PATH`, {
+        hint: "install it, or add its directory to PATH as an absolute path",
+      });
     // In a group of its own, so that stopping it also stops what it started.
-    const child = spawn(program, words, { cwd, env, detached: true, stdio: ["ignore", "ignore", "pipe"] });
+    const child = spawn(path, words, { cwd, env, detached: true, stdio: ["ignore", "ignore", "pipe"] });
     const signalGroup = (name: NodeJS.Signals): void => {
       try {
         process.kill(-(child.pid as number), name);

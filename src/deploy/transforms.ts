@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { basename, extname, join } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { hasCode, RinstallError } from "../errors.js";
+import { withAbsolutePath } from "../programs.js";
 import type { Step } from "./dist-file.js";
 import { snapshotOf } from "./snapshot.js";
 import { runProgram, type StepRun } from "./step-process.js";
@@ -114,7 +115,8 @@ export const TRANSFORMS: Record<string, Transform> = {
     };
   },
 
-  byte_compile: () => (run) => runProgram("python3", ["-I", "-c", BYTE_COMPILE, run.output], run),
+  byte_compile: () => (run) =>
+    runProgram("python3", ["-I", "-c", BYTE_COMPILE, run.output], { ...run, env: withAbsolutePath(run.env) }),
 };
 
 /** Regular files only: a symlink may lead out of the temporary copy. */
