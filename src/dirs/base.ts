@@ -1,7 +1,7 @@
-import { userInfo } from "node:os";
 import { type PlatformPath, posix, win32 } from "node:path";
 import * as startup from "xdg-basedir";
 import { RinstallError } from "../errors.js";
+import { accountHome, unknownHome } from "./home.js";
 import type { BaseDirectories, LookupOptions } from "./standard.js";
 import type { Environment } from "./variables.js";
 
@@ -36,10 +36,7 @@ export function lookupOf({
   const found =
     absolute(paths, home ?? (platform === "win32" ? env.USERPROFILE : env.HOME)) ??
     (home === undefined ? absolute(paths, accountHome()) : undefined);
-  if (!found)
-    throw new RinstallError("invalid-directory", "cannot tell where the home directory is", {
-      hint: "set HOME to an absolute path",
-    });
+  if (!found) throw unknownHome();
   return {
     env,
     home: found,
@@ -158,12 +155,4 @@ function xdgPath({ paths, strict }: Lookup, name: string, value: string | undefi
   throw new RinstallError("invalid-directory", `${name} holds the relative path ${value}`, {
     hint: "make it absolute, or unset it",
   });
-}
-
-function accountHome(): string | undefined {
-  try {
-    return userInfo().homedir;
-  } catch {
-    return undefined; // Containers often run as a user id that has no account.
-  }
 }

@@ -11,6 +11,8 @@ export interface Setting {
   /** The flag, environment variable or file, as the user would name it. */
   source?: string;
   place?: Place;
+  /** The directory that a relative value starts from, where that is not the scope's rule. */
+  base?: string;
 }
 
 /** The user's home and `@XDG_…@` directories; XDG_RUNTIME_DIR may have no value. */
@@ -20,6 +22,8 @@ export interface UserBases {
 }
 
 const HOME_OR_PLACEHOLDER = /^~(?=\/|$)|@([A-Za-z_][\w-]*)@/g;
+/** The end of a libdir for one architecture: lib64, or Debian's lib/x86_64-linux-gnu. */
+const ARCHITECTURE_LIBDIR = /\/lib(?:64|x?32|\/\w+(?:-\w+)?-(?:linux|gnu)(?:-\w+)?)(?=\/systemd$)/;
 const MAX_PATH_LENGTH = 4095;
 
 /** Expands every variable. One that needs the unset XDG_RUNTIME_DIR has no value, which is no error until it is used. */
@@ -63,10 +67,15 @@ export function expandSettings(
         "give it a directory, or leave it out",
       );
     }
-    if (scope === "system" && !text.startsWith("/")) {
-      throw invalid(name, `${name} must be an absolute path, not "${text}"`, "start it with / or with a placeholder");
+    const { base, origin } = settings[name];
+    if (scope === "system" && !base && !text.startsWith("/")) {
+      const hint = "start it with / or with a placeholder; a flag may also start with ./ where there is no destdir";
+      throw invalid(name, `${name} must be an absolute path, not "${text}"`, hint);
     }
-    const path = withoutTrailingSlash(posix.resolve(bases?.home ?? "/", text));
+    const path = withoutTrailingSlash(posix.resolve(base ?? bases?.home ?? "/", text));
+    // systemd reads lib/systemd on every architecture.
+    if (name === "systemd_unitsdir" && origin === "default" && scope === "system")
+      return path.replace(ARCHITECTURE_LIBDIR, "/lib");
     // RPM's %{_unitdir} names the system directory itself.
     if (name === "systemd_unitsdir" && /\/(system|user)$/.test(path)) return posix.dirname(path);
     const isSharedRoot = name === "docdir" && /\/doc(\/packages)?$/.test(path) && !path.includes(PACKAGE_PLACEHOLDER);

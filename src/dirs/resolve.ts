@@ -25,6 +25,8 @@ export interface DirectoryOptions {
   directories?: VariableValues;
   /** The rinstall.yml to read in place of the scope's own, or false for none. */
   config?: string | false;
+  /** Under a destdir, the directories are another machine's, where the working directory means nothing. */
+  isStaged?: boolean;
 }
 
 export interface Directories {
@@ -85,9 +87,13 @@ export function stateDirectoryOf(directories: Directories, packages: readonly st
   return childOf(directoryOf(directories, "localstatedir", first), "rinstall");
 }
 
-function settingOf(name: Variable, { scope, env, directories }: DirectoryOptions, config: Config): Setting {
+function settingOf(name: Variable, options: DirectoryOptions, config: Config): Setting {
+  const { scope, env, directories, cwd, isStaged } = options;
   const flag = directories?.[name];
-  if (flag !== undefined) return { text: flag, origin: "flag", source: flagOf(name) };
+  if (flag !== undefined) {
+    const isFromCwd = scope === "system" && !isStaged && /^\.\.?(\/|$)/.test(flag);
+    return { text: flag, origin: "flag", source: flagOf(name), base: isFromCwd ? cwd : undefined };
+  }
   // Termux and conda set PREFIX for their own ends.
   const inherited = scope === "user" && VARIABLES[name].systemOnly ? undefined : env[name.toUpperCase()];
   if (inherited) return { text: inherited, origin: "environment", source: `$${name.toUpperCase()}` };

@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
-import { parseJson, readTextFile } from "../input/text.js";
+import { parseJson } from "../input/text.js";
 import { lineageOf } from "../paths.js";
+import { type Cargo, cargoIn } from "./cargo-process.js";
+import { tripleOf } from "./cargo-triple.js";
 
 export interface CargoOptions {
   env: Environment;
+  cwd: string;
   rustDebugTarget?: boolean;
   rustTargetTriple?: string;
 }
@@ -20,16 +23,38 @@ export interface CargoMetadata {
   }[];
 }
 
+interface MetadataAnswer {
+  metadata?: CargoMetadata;
+  failure?: string;
+}
+
 export interface CargoOutput {
   directory: string;
-  warning?: string;
+  /** What cargo could not tell, so that the directory is a guess. */
+  doubts: string[];
 }
+
+/** cargo takes these from its working directory, and we start it in the project. */
+const PATH_VARIABLES = ["CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR", "CARGO_HOME", "RUSTUP_HOME"];
 
 /** The directory that holds what cargo built for the project. */
 export async function cargoOutputOf(project: string, options: CargoOptions): Promise<CargoOutput> {
-  const { env } = options;
-  const target: CargoOutput = env.CARGO_TARGET_DIR ? { directory: env.CARGO_TARGET_DIR } : await askCargo(project, env);
-  return { ...target, directory: resolve(project, target.directory, profilePathOf(options)) };
+  const env = { ...options.env };
+  for (const name of PATH_VARIABLES) env[name] &&= resolve(options.cwd, env[name]);
+  const cargo = await cargoIn(project, env);
+  const { metadata, failure } = env.CARGO_TARGET_DIR ? {} : metadataFrom(cargo, project);
+  const target = env.CARGO_TARGET_DIR || metadata?.target_directory || env.CARGO_BUILD_TARGET_DIR || "target";
+  const { triple, warning } = tripleOf(
+    project,
+    cargo,
+    options.rustTargetTriple ?? (env.CARGO_BUILD_TARGET || undefined),
+  );
+  return {
+    directory: resolve(project, target, profilePathOf({ ...options, rustTargetTriple: triple })),
+    doubts: [failure && `cargo metadata failed, so "${target}" is assumed: ${failure}`, warning].flatMap(
+      (doubt) => doubt ?? [],
+    ),
+  };
 }
 
 /** The output's path inside the target directory. */
@@ -41,49 +66,15 @@ export function profilePathOf({ env, rustDebugTarget, rustTargetTriple }: CargoO
   );
 }
 
-async function askCargo(project: string, env: Environment): Promise<CargoOutput> {
-  const { metadata, failure } = await cargoMetadataOf(project, env);
-  if (metadata) return { directory: metadata.target_directory };
-  return { directory: "target", warning: failure && `cargo metadata failed, so "target" is assumed: ${failure}` };
-}
-
 /** Neither an answer nor a failure where there is no cargo or no Cargo.toml: installing what was built needs neither. */
-export async function cargoMetadataOf(
-  project: string,
-  env: Environment,
-): Promise<{ metadata?: CargoMetadata; failure?: string }> {
-  if (!lineageOf(project).some((directory) => existsSync(join(directory, "Cargo.toml")))) return {};
-  const { spawnSync } = await import("node:child_process");
-  const user = sudoUser(env);
-  const home = user?.home ?? env.HOME;
-  const result = spawnSync("cargo", ["metadata", "--no-deps", "--offline", "--format-version", "1"], {
-    cwd: project,
-    uid: user?.uid,
-    gid: user?.gid,
-    encoding: "utf8",
-    stdio: ["ignore", "pipe", "pipe"],
-    maxBuffer: 256 * 1024 * 1024,
-    env: {
-      ...env,
-      HOME: home,
-      // sudo resets PATH, which loses a cargo that rustup installed.
-      PATH: [env.PATH, user?.home && join(user.home, ".cargo/bin")].filter(Boolean).join(":"),
-      CARGO_CACHE_RUSTC_INFO: "0",
-      RUSTUP_AUTO_INSTALL: "0",
-    },
-  });
-  if (result.error) return {};
-  const metadata = result.status === 0 ? (parseJson(result.stdout) as CargoMetadata | undefined) : undefined;
-  return metadata?.target_directory
-    ? { metadata }
-    : { failure: result.stderr.trim().split("\n")[0] || "it gave no target directory" };
+export async function cargoMetadataOf(project: string, env: Environment): Promise<MetadataAnswer> {
+  return metadataFrom(await cargoIn(project, env), project);
 }
 
-/** A project can make cargo run programs of its choosing, so under sudo cargo does not run as root. */
-function sudoUser({ SUDO_UID, SUDO_GID }: Environment): { uid: number; gid: number; home?: string } | undefined {
-  if (process.geteuid?.() !== 0 || !/^\d+$/.test(SUDO_UID ?? "")) return undefined;
-  const accounts = readTextFile("/etc/passwd")?.text.split("\n") ?? [];
-  const account = accounts.map((line) => line.split(":")).find((fields) => fields[2] === SUDO_UID);
-  const gid = /^\d+$/.test(SUDO_GID ?? "") ? SUDO_GID : (account?.[3] ?? SUDO_UID);
-  return { uid: Number(SUDO_UID), gid: Number(gid), home: account?.[5] };
+function metadataFrom(cargo: Cargo, project: string): MetadataAnswer {
+  if (!lineageOf(project).some((directory) => existsSync(join(directory, "Cargo.toml")))) return {};
+  const { stdout, failure } = cargo.ask(["metadata", "--no-deps", "--offline", "--format-version", "1"]);
+  if (stdout === undefined) return { failure };
+  const metadata = parseJson(stdout) as CargoMetadata | undefined;
+  return metadata?.target_directory ? { metadata } : { failure: "it gave no target directory" };
 }

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { ABSENT, RinstallError, tolerating } from "../errors.js";
+import { ABSENT, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { parseSpec } from "../spec/parse.js";
 import { type CargoOptions, cargoOutputOf } from "./cargo.js";
@@ -11,7 +11,6 @@ import type { Project } from "./types.js";
 export const SPEC_PATHS = ["install.yml", ".package/install.yml"];
 
 export interface ProjectOptions extends CargoOptions {
-  cwd: string;
   packageDir?: string;
 }
 
@@ -22,13 +21,25 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   const isRelease = existsSync(join(root, RELEASE_MARKER));
   const usesCargo = spec.packages.some(({ rust }) => rust) && !isRelease;
   const cargo = usesCargo ? await cargoOutputOf(root, options) : undefined;
-  if (cargo?.warning) spec.warnings.push(cargo.warning);
+  spec.warnings.push(...(cargo?.doubts ?? []));
   return {
     spec,
     specFile,
     specPath,
+    doubts: cargo?.doubts,
     sources: new DirectoryTree({ project: root, cargoOutput: cargo?.directory, isRelease }),
   };
+}
+
+/** A command that fails prints no warnings, so the error for a missing source must itself say that cargo failed. */
+export function throwWithDoubts(error: unknown, { doubts = [] }: Project): never {
+  if (!(error instanceof RinstallError) || doubts.length === 0) throw error;
+  const problems = error.problems ?? [error];
+  const first = problems.find(({ code }) => code === "missing-source");
+  const explain = ({ code, message, place, hint }: RinstallError): RinstallError =>
+    new RinstallError(code, [message, ...doubts].join("; "), { place, hint });
+  if (first) throwIfAny(problems.map((problem) => (problem === first ? explain(problem) : problem)));
+  throw error;
 }
 
 export function projectRootOf(cwd: string, typed: string = "."): string {

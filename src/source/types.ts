@@ -8,6 +8,8 @@ export interface Project {
   /** Its path among the sources. */
   specPath: string;
   sources: SourceTree;
+  /** Why sources may be looked for in the wrong place. */
+  doubts?: string[];
 }
 
 /** Something found among a project's sources. */

@@ -3,16 +3,21 @@ import { selectPackages } from "../layout/selection.js";
 import type { InstallOptions } from "../plan/install.js";
 import { planInstall } from "../plan/install.js";
 import type { Planner } from "../plan/types.js";
+import { throwWithDoubts } from "../source/project.js";
 import type { Project } from "../source/types.js";
-import { directoriesOf, type SiteOptions, siteOf } from "./site.js";
+import { directoriesToChange, type SiteOptions, siteOf } from "./site.js";
 
 export interface PackagePlanner extends Planner {
   directories: Directories;
 }
 
 export async function prepareInstall(project: Project, options: SiteOptions & InstallOptions): Promise<PackagePlanner> {
-  const directories = await directoriesOf(options);
+  const directories = await directoriesToChange(options);
   const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
   const site = siteOf(directories, names, options);
-  return { directories, site, plan: () => planInstall(project, directories, site, options) };
+  return {
+    directories,
+    site,
+    plan: () => planInstall(project, directories, site, options).catch((error) => throwWithDoubts(error, project)),
+  };
 }

@@ -1,14 +1,14 @@
 import { planUninstall } from "../plan/uninstall.js";
 import type { PackagePlanner } from "./install.js";
 import { locateInstalled } from "./installed.js";
-import { directoriesOf, type SiteOptions } from "./site.js";
+import { directoriesToChange, type SiteOptions } from "./site.js";
 
 /** Each word is a package's name, or the path of its record. */
 export async function prepareUninstall(
   words: readonly string[],
   options: SiteOptions & { force?: boolean },
 ): Promise<PackagePlanner> {
-  const directories = await directoriesOf(options);
+  const directories = await directoriesToChange(options);
   const { site, packages } = locateInstalled(words, directories, options);
   return { directories, site, plan: () => planUninstall(site, packages, options) };
 }

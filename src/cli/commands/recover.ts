@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
 import type { Site } from "../../plan/site.js";
-import { directoriesOf, siteOf } from "../../verbs/site.js";
+import { directoriesToChange, siteOf } from "../../verbs/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
 import { type Context, defineCommand } from "../command.js";
 import { printable } from "../report/terminal.js";
@@ -29,7 +29,7 @@ export default defineCommand({
   async run(flags, _operands, context) {
     const { terminal, cwd, env } = context;
     const options = siteOptionsFrom(flags, context);
-    const sites = flags.deploy ? [] : [siteOf(await directoriesOf(options), [], options)];
+    const sites = flags.deploy ? [] : [siteOf(await directoriesToChange(options), [], options)];
     if (flags.deploy || env.DEPLOY_ROOT || existsSync(resolve(cwd, "dist.json")))
       sites.push(await deploySiteFrom(context));
 
