@@ -14,4 +14,5 @@ runstatedir: "@localstatedir@/run"
 docdir: "@datarootdir@/doc/<pkg-name>"
 mandir: "@datarootdir@/man"
 pam_modulesdir: "@libdir@/security"
+# Left out, this is the lib/systemd beside a lib64 or multiarch libdir.
 systemd_unitsdir: "@libdir@/systemd"

@@ -111,3 +111,16 @@ test("an unset XDG_RUNTIME_DIR matters only when it is used", async () => {
 test("a --config file must exist", async () => {
   await expect(resolve("user", { config: "/no/such/file" })).rejects.toThrow("does not exist");
 });
+
+test.each([
+  [{ libdir: "/usr/lib64" }, "/usr/lib/systemd"],
+  [{ libdir: "/lib32/" }, "/lib/systemd"],
+  [{ libdir: "@prefix@/libx32" }, "/usr/local/lib/systemd"],
+  [{ libdir: "/usr/lib/x86_64-linux-gnu" }, "/usr/lib/systemd"],
+  [{ libdir: "/usr/lib/arm-linux-gnueabihf" }, "/usr/lib/systemd"],
+  [{ libdir: "/usr/lib/my-own-tool" }, "/usr/lib/my-own-tool/systemd"],
+  [{ libdir: "/opt/lib64/x" }, "/opt/lib64/x/systemd"],
+  [{ libdir: "/usr/lib64", systemd_unitsdir: "@libdir@/systemd" }, "/usr/lib64/systemd"],
+])("with %o, units go under %s", async (directories, expected) => {
+  expect((await system(directories)).systemd_unitsdir).toBe(expected);
+});
