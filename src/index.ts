@@ -1,6 +1,7 @@
 // The library `rinstall`. What it exports is a promise, so its types are its own and hide the engine's.
 
 import { statSync } from "node:fs";
+import { advise } from "./advice/advise.js";
 import { transact } from "./apply/apply.js";
 import type { Environment, Scope, VariableValues } from "./dirs/variables.js";
 import { RinstallError, toRinstallError } from "./errors.js";
@@ -58,6 +59,9 @@ export interface UninstallOptions extends SiteOptions {
 export interface Plan {
   readonly operations: readonly Readonly<Operation>[];
   readonly warnings: readonly string[];
+  readonly notes: readonly string[];
+  /** The commands that bring caches up to date once the plan is applied, each a program's name and its arguments. */
+  readonly refresh: readonly (readonly string[])[];
 }
 
 export interface ApplyOptions {
@@ -128,9 +132,16 @@ function publish<Options extends SiteOptions>(
   prepare: (full: Options & { cwd: string; env: Environment }) => Promise<PackagePlanner>,
 ): Promise<Plan> {
   return guarded(async () => {
-    const planner = await prepare({ ...options, cwd: process.cwd(), env: options.env ?? process.env });
+    const env = options.env ?? process.env;
+    const planner = await prepare({ ...options, cwd: process.cwd(), env });
     const plan = await planner.plan();
-    const published: Plan = { operations: viewOf(plan), warnings: [...planner.directories.warnings, ...plan.warnings] };
+    const { notes, refreshes } = advise(plan, planner.directories, env);
+    const published: Plan = {
+      operations: viewOf(plan),
+      warnings: [...planner.directories.warnings, ...plan.warnings],
+      notes: [...plan.notes, ...notes],
+      refresh: refreshes.map(({ command }) => command),
+    };
     planners.set(published, { plan, planner });
     return published;
   });

@@ -9,7 +9,7 @@ import type { Terminal } from "./report/terminal.js";
 export const DRY_RUN_NOTICE = "Dry run: nothing was changed. Pass -y to apply this.";
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-interface ChangeFlags {
+export interface ChangeFlags {
   yes?: boolean;
   noSync?: boolean;
 }
@@ -19,14 +19,14 @@ export async function carryOut<P extends Plan>(
   planner: Planner<P>,
   flags: ChangeFlags,
   { terminal }: Context,
-  report: (terminal: Terminal, plan: P, applied: boolean) => void,
+  report: (terminal: Terminal, plan: P, applied: boolean) => void | Promise<void>,
 ): Promise<P> {
   if (!flags.yes) warnOfPendingRecovery(terminal, planner.site);
   const plan = flags.yes
     ? await interruptibly(terminal, flags, (options) => transact(planner, options))
     : await planner.plan();
   if (plan.unwritable.length > 0) plan.warnings.push(describeUnwritable(plan.unwritable));
-  report(terminal, plan, flags.yes === true);
+  await report(terminal, plan, flags.yes === true);
   for (const warning of plan.warnings) terminal.warn(warning);
   for (const note of plan.notes) terminal.note(note);
   if (!changesDisk(plan)) terminal.note("everything is up to date");

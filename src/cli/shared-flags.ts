@@ -14,6 +14,10 @@ export const CHANGE_FLAGS = {
   noSync: { names: "--no-sync", description: "Do not flush to disk: faster, but unsafe if the power fails" },
 } as const satisfies Flags;
 
+export const REFRESH_FLAGS = {
+  refresh: { names: "--refresh", description: "Afterwards run ldconfig and the like, where the changed files need it" },
+} as const satisfies Flags;
+
 export const PROJECT_FLAGS = {
   packageDir: { names: "-P,--package-dir", value: "DIR", description: "The project; by default the working directory" },
   packages: { names: "-p,--pkgs", value: "A,B", repeatable: true, description: "Only these packages" },

@@ -5,14 +5,15 @@ import { type Locate, parentOf } from "../paths.js";
 
 /** The Rust rinstall's spelling of pam_modulesdir. */
 const OLD_PAM_NAME = "pam_moduledirs";
-const PLACEHOLDER = new RegExp(`@(${[...VARIABLE_NAMES, OLD_PAM_NAME].join("|")})@`, "g");
+const PLACEHOLDER = new RegExp(`@(${[...VARIABLE_NAMES, OLD_PAM_NAME].join("|")})@(/?)`, "g");
 
 /** Replaces each `@variable@`, in one pass, and keeps every other byte. */
 export function renderTemplate(template: Buffer, directories: Directories, pkg: string): Buffer {
   // Latin-1 maps bytes to characters one to one, so invalid UTF-8 survives.
-  const text = template.toString("latin1").replace(PLACEHOLDER, (_, name: string) => {
+  const text = template.toString("latin1").replace(PLACEHOLDER, (_, name: string, slash: string) => {
     const variable = name === OLD_PAM_NAME ? "pam_modulesdir" : (name as Variable);
-    return Buffer.from(directoryOf(directories, variable, pkg)).toString("latin1");
+    const value = directoryOf(directories, variable, pkg);
+    return value === "/" ? value : Buffer.from(value).toString("latin1") + slash;
   });
   return Buffer.from(text, "latin1");
 }

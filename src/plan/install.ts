@@ -1,6 +1,7 @@
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { type Claim, claimsOf } from "../layout/claims.js";
+import { misreadingsOf } from "../layout/misreading.js";
 import { Selection, type SelectionOptions, selectPackages } from "../layout/selection.js";
 import { lineageOf } from "../paths.js";
 import type { Project } from "../source/types.js";
@@ -45,7 +46,7 @@ export async function planInstall(
 
   planLayout({ ...base, layout, options, offers: new Set(), now: Date.now() }, claims);
 
-  draft.warnings.unshift(...spec.warnings);
+  draft.warnings.unshift(...spec.warnings, ...misreadingsOf(claims, directories));
   draft.notes.push(...selection.notes(directories.values.datarootdir));
   return draft.finish(names);
 }

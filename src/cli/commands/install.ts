@@ -2,15 +2,14 @@ import { RinstallError } from "../../errors.js";
 import { SHELLS } from "../../spec/kinds.js";
 import { prepareInstall } from "../../verbs/install.js";
 import { openSource } from "../../verbs/open.js";
-import { carryOut } from "../carry-out.js";
+import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
-import { reportPlan } from "../report/plan.js";
-import { summarise } from "../report/summary.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
   contradiction,
   PROJECT_FLAGS,
+  REFRESH_FLAGS,
   SITE_FLAGS,
   siteOptionsFrom,
 } from "../shared-flags.js";
@@ -32,6 +31,7 @@ export default defineCommand({
   ],
   flags: {
     ...CHANGE_FLAGS,
+    ...REFRESH_FLAGS,
     update: { names: "-U,--update", description: "Replace the installed version, if there is one" },
     force: { names: "-f,--force", description: "Replace files that the package does not own, setting them aside" },
     updateConfig: {
@@ -84,7 +84,6 @@ export default defineCommand({
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );
     }
-    const plan = await carryOut(planner, flags, context, reportPlan);
-    if (flags.yes) summarise(plan, planner.directories, context);
+    await changePackages(planner, flags, context);
   },
 });

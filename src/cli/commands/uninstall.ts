@@ -1,9 +1,7 @@
 import { prepareUninstall } from "../../verbs/uninstall.js";
-import { carryOut } from "../carry-out.js";
+import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
-import { reportPlan } from "../report/plan.js";
-import { summarise } from "../report/summary.js";
-import { CHANGE_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
+import { CHANGE_FLAGS, REFRESH_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 export default defineCommand({
   name: "uninstall",
@@ -17,13 +15,13 @@ export default defineCommand({
   ],
   flags: {
     ...CHANGE_FLAGS,
+    ...REFRESH_FLAGS,
     force: { names: "-f,--force", description: "Delete edited files too, for good" },
     ...SITE_FLAGS,
   },
 
   async run(flags, operands, context) {
     const planner = await prepareUninstall(operands, { ...siteOptionsFrom(flags, context), force: flags.force });
-    const plan = await carryOut(planner, flags, context, reportPlan);
-    if (flags.yes) summarise(plan, planner.directories, context);
+    await changePackages(planner, flags, context);
   },
 });

@@ -1,5 +1,6 @@
 import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
 import { viewOf } from "../../plan/view.js";
+import type { RefreshOutcome } from "./refresh.js";
 import { type Colour, printable, type Terminal } from "./terminal.js";
 
 /** The words for a dry run and a real one. Directories come and go unannounced. */
@@ -14,7 +15,12 @@ const VERBS: Partial<Record<Operation["action"], [dry: string, real: string, col
   restore: ["Would restore", "Restoring", "cyan"],
 };
 
-export function reportPlan(terminal: Terminal, plan: Plan, applied: boolean): void {
+export function reportPlan(
+  terminal: Terminal,
+  plan: Plan,
+  applied: boolean,
+  refreshes: readonly RefreshOutcome[],
+): void {
   terminal.report(
     () => linesOf(terminal, plan, applied),
     () => ({
@@ -24,6 +30,7 @@ export function reportPlan(terminal: Terminal, plan: Plan, applied: boolean): vo
       operations: viewOf(plan),
       warnings: [...terminal.warnings, ...plan.warnings],
       notes: plan.notes,
+      refresh: refreshes.map(({ command, result }) => ({ command, result })),
     }),
   );
   // Even a quiet run says where a user's file went.

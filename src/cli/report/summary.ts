@@ -29,28 +29,13 @@ export function summarise(plan: Plan, directories: Directories, { terminal, env 
   );
   if (plan.site.destdir) return;
 
-  const changesIn = (
-    variable: "bindir" | "systemd_unitsdir",
-    below: string,
-    actions: string[],
-  ): Operation | undefined =>
-    directories.values[variable] === undefined
-      ? undefined
-      : operations.find(
-          ({ action, package: pkg, path }) =>
-            actions.includes(action) && isWithin(directoryOf(directories, variable, pkg) + below, path),
-        );
-  const program = changesIn("bindir", "", ["install"]);
-  const bindir = program && directoryOf(directories, "bindir", program.package);
+  const bindirOf = ({ package: pkg }: Operation): string => directoryOf(directories, "bindir", pkg);
+  const program =
+    directories.values.bindir &&
+    operations.find((each) => each.action === "install" && isWithin(bindirOf(each), each.path));
+  const bindir = program && bindirOf(program);
   const real = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
   if (bindir && !(env.PATH ?? "").split(":").map(real).includes(real(bindir))) {
     terminal.note(`${bindir} is not on your PATH; add it to run the new programs by name`);
-  }
-  for (const [below, command] of [
-    ["/system", "systemctl"],
-    ["/user", "systemctl --user"],
-  ] as const) {
-    if (changesIn("systemd_unitsdir", below, ["install", "remove"]))
-      terminal.note(`units changed: run "${command} daemon-reload"`);
   }
 }

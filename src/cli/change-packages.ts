@@ -1,0 +1,30 @@
+import { advise } from "../advice/advise.js";
+import type { PackagePlanner } from "../verbs/install.js";
+import { type ChangeFlags, carryOut, interruptibly } from "./carry-out.js";
+import type { Context } from "./command.js";
+import { runRefreshes } from "./refresh.js";
+import { reportPlan } from "./report/plan.js";
+import { type RefreshOutcome, reportRefreshes } from "./report/refresh.js";
+import { summarise } from "./report/summary.js";
+
+/** What install and uninstall end in: the plan, and then what the files' readers need. */
+export async function changePackages(
+  planner: PackagePlanner,
+  flags: ChangeFlags & { refresh?: boolean },
+  context: Context,
+): Promise<void> {
+  let outcomes: RefreshOutcome[] = [];
+  const plan = await carryOut(planner, flags, context, async (terminal, plan, applied) => {
+    const { notes, refreshes } = advise(plan, planner.directories, context.env);
+    plan.notes.push(...notes);
+    outcomes =
+      applied && flags.refresh
+        ? await interruptibly(terminal, flags, ({ signal }) => runRefreshes(refreshes, context, signal))
+        : refreshes.map((refresh) => ({ ...refresh, result: "pending" }));
+    reportPlan(terminal, plan, applied, outcomes);
+    if (!applied) reportRefreshes(terminal, outcomes, flags);
+  });
+  if (!flags.yes) return;
+  summarise(plan, planner.directories, context);
+  reportRefreshes(context.terminal, outcomes, flags);
+}

@@ -1,0 +1,35 @@
+import type { Refresh } from "../../advice/caches.js";
+import { printable, type Terminal } from "./terminal.js";
+
+export interface RefreshOutcome extends Refresh {
+  result: "pending" | "done" | "failed" | "missing";
+}
+
+export function reportRefreshes(
+  terminal: Terminal,
+  outcomes: readonly RefreshOutcome[],
+  flags: { yes?: boolean; refresh?: boolean },
+): void {
+  for (const { subject, command, result } of outcomes) {
+    const line = `"${commandLineOf(command)}"`;
+    if (!flags.yes) {
+      const step = flags.refresh ? `would run ${line}` : `run ${line} afterwards, or pass --refresh`;
+      terminal.note(`${subject} would change: ${step}`);
+    } else if (result === "pending") terminal.note(`${subject} changed: run ${line}`);
+    else if (result === "done") terminal.note(`${subject} changed: ran ${line}`);
+    else if (result === "missing")
+      terminal.note(`${subject} changed: skipped ${line}, as ${command[0]} is not on PATH`);
+  }
+}
+
+/** For a person to paste into a shell. */
+export function commandLineOf(command: readonly string[]): string {
+  return command.map(quoted).join(" ");
+}
+
+function quoted(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  if (printable(word) === word) return `'${word.replaceAll("'", "'\\''")}'`;
+  // Control characters are printed as escapes, which only this form reads back.
+  return `$'${printable(word.replaceAll("\\", "\\\\").replaceAll("'", "\\x27"))}'`;
+}
