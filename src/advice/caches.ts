@@ -3,6 +3,7 @@ import type { Directories } from "../dirs/resolve.js";
 import { childOf } from "../paths.js";
 import { READERS, type Reader } from "../spec/kinds.js";
 import type { Change } from "./changes.js";
+import { namesIn } from "./reading.js";
 import type { Search } from "./search.js";
 
 /** A command that brings a reader up to date. */
@@ -38,7 +39,7 @@ const onDirectory =
 const INDEXES: readonly Index[] = [
   { subject: "GSettings schemas", directory: /^((.*)\/glib-2\.0\/schemas)$/s, files: /\.(xml|override)$/, cache: "gschemas.compiled", commands: onDirectory("glib-compile-schemas") },
   { subject: "GIO modules", directory: /^((.*)\/gio\/modules)$/s, files: /\.so$/, cache: "giomodule.cache", optional: true, commands: onDirectory("gio-querymodules") },
-  { subject: "MIME types", directory: /^((.*)\/mime)\/packages$/s, files: /\.xml$/, cache: "mime.cache", commands: onDirectory("update-mime-database") },
+  { subject: "MIME types", directory: /^((.*)\/mime)\/packages$/s, files: /\.xml$/, cache: "mime.cache", commands: mimeCommands },
   { subject: "desktop entries", directory: /^((.*)\/applications)(\/|$)/s, files: /\.desktop$/, cache: "mimeinfo.cache", commands: onDirectory("update-desktop-database", "-q") },
   { subject: "icons", directory: /^((.*)\/icons\/[^/]+)\//s, files: /\.(png|svg|xpm|icon)$/, cache: "icon-theme.cache", optional: true, commands: onDirectory("gtk-update-icon-cache", "-q", "-t", "-f") },
   { subject: "Info manuals", directory: /^((.*)\/info)$/s, files: INFO_MANUAL, cache: "dir", commands: infoCommands },
@@ -91,6 +92,12 @@ function rebuildsOf(index: Index, changes: readonly Change[], { values }: Direct
     if (shipped.has(directory) || !isWanted) return [];
     return index.commands(directory, listed).map((command) => ({ subject: index.subject, command }));
   });
+}
+
+/** The program fails if the last definition took its directory along, and the old types would stay in the cache. */
+function mimeCommands(database: string, { directory, added, removed }: Change): string[][] {
+  const isEmptied = added.length === 0 && namesIn(directory).every((name) => removed.includes(name));
+  return [...(isEmptied ? [["mkdir", "-p", directory]] : []), ["update-mime-database", database]];
 }
 
 function infoCommands(directory: string, { added, removed }: Change): string[][] {

@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
+import { linesOf, namesIn } from "./reading.js";
 
 /** The directories that an ld.so.conf names, with those of the files that it includes. */
 export function loaderDirectories(file: string, seen = new Set<string>()): string[] {
   if (seen.has(file)) return [];
   seen.add(file);
-  return orNothing(() => readFileSync(file, "utf8").split("\n")).flatMap((line) => {
+  return linesOf(file).flatMap((line) => {
     const text = line.replace(/#.*/, "").trim();
     if (text.startsWith("/")) return posix.resolve(text);
     const [keyword, ...patterns] = text.split(/\s+/);
@@ -21,16 +21,7 @@ function filesMatching(pattern: string): string[] {
   const { dir, base } = posix.parse(pattern);
   const [start = "", end] = base.split("*");
   if (end === undefined) return [pattern];
-  return orNothing(() => readdirSync(dir))
+  return namesIn(dir)
     .filter((name) => name.startsWith(start) && name.endsWith(end))
     .map((name) => posix.join(dir, name));
-}
-
-/** Advice does without what it cannot read. */
-function orNothing(read: () => string[]): string[] {
-  try {
-    return read();
-  } catch {
-    return [];
-  }
 }

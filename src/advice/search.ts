@@ -49,7 +49,9 @@ export class Search {
 
   looksIn(reader: Reader, directory: string): boolean {
     const generic = merged(directory).replace(MULTIARCH, "<multiarch>");
-    return this.directoriesOf(reader).some((searched) => merged(searched) === generic || this.isSame(searched, directory));
+    return this.directoriesOf(reader).some(
+      (searched) => merged(searched) === generic || this.isSame(searched, directory),
+    );
   }
 
   /** Whether `directory` is one of the reader's, or inside one. */

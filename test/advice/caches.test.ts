@@ -31,8 +31,20 @@ test.each([
   expect(commandsOf(box.install("-U", "--json"))).toEqual([]);
   expect(commandsOf(box.uninstall("foo", "--json"))).toEqual([]);
   expect(commandsOf(box.install("--json"))).toEqual(expected);
-  box.write({ [`prefix/share/${cache}`]: "" });
+  box.write({ [`prefix/share/${cache}`]: "", [`prefix/share/${path}.other`]: "" });
   expect(commandsOf(box.uninstall("foo", "--json"))).toEqual(expected);
+});
+
+test.skipIf(lacks("update-mime-database"))("the last MIME type leaves the real cache too", () => {
+  const box = project("mime/packages/a.xml").source({
+    a: '<mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info"><mime-type type="text/x-a"/></mime-info>',
+  });
+  box.env.PATH = process.env.PATH;
+  box.install("--refresh");
+  expect(box.read("prefix/share/mime/types")).toBe("text/x-a\n");
+  const planned = commandsOf(box.ok(["uninstall", "foo", ...box.system, "--json"]));
+  expect(commandsOf(box.uninstall("foo", "--refresh", "--json"))).toEqual(planned);
+  expect(box.read("prefix/share/mime/types")).toBe("");
 });
 
 test("no cache is begun where it has no use, and a shipped one is left alone", () => {
