@@ -21,9 +21,10 @@ export async function releaseContents(project: Project, packages: readonly Packa
   const { sources } = project;
   const problems: RinstallError[] = [];
   const all: Expanded[] = [];
+  const options = { problems, skip };
   for (const pkg of packages) {
     for (const entry of pkg.entries.filter(({ form }) => form !== "link")) {
-      all.push({ pkg, entry, members: await expandEntry(sources, pkg, entry, { problems, skip }) });
+      all.push({ pkg, entry, members: await expandEntry(sources, pkg, entry, options) });
     }
   }
   throwIfAny(problems);

@@ -3,8 +3,9 @@ import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
 import { Header, type HeaderData } from "tar/header";
 import { RinstallError, systemError } from "../errors.js";
-import { TAR_BLOCK } from "../source/archive/tar.js";
+import { paddingAfter, TAR_BLOCK } from "../source/archive/tar/header.js";
 import type { Item } from "../source/archive/tree.js";
+import { hardLinksAmong } from "./hard-links.js";
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -16,15 +17,20 @@ export function packArchive(items: readonly Item[], top: string, mtime: Date): A
 }
 
 function* tarOf(items: readonly Item[], top: string, mtime: Date): Generator<Buffer> {
+  const originals = hardLinksAmong(items);
   for (const item of items) {
     const path = top + item.path;
+    const original = originals.get(item);
+    const mode = item.mode & 0o111 ? 0o755 : 0o644;
     if (item.type === "link") {
       yield* headersOf({ type: "SymbolicLink", path, linkpath: item.target, mode: 0o777, mtime });
+    } else if (original) {
+      yield* headersOf({ type: "Link", path, linkpath: top + original.path, mode, mtime });
     } else if (item.type === "file") {
-      yield* headersOf({ type: "File", path, size: item.size, mode: item.mode & 0o111 ? 0o755 : 0o644, mtime });
+      yield* headersOf({ type: "File", path, size: item.size, mode, mtime });
       if (item.content?.type === "bytes") yield Buffer.from(item.content.bytes);
       else if (item.content?.type === "file") yield* piecesOf(item.content.path, item.size);
-      yield paddingAfter(item.size);
+      yield Buffer.alloc(paddingAfter(item.size));
     } else {
       yield* headersOf({ type: "Directory", path: `${path}/`, mode: 0o755, mtime });
     }
@@ -35,7 +41,7 @@ function* tarOf(items: readonly Item[], top: string, mtime: Date): Generator<Buf
 function* headersOf(data: HeaderData): Generator<Buffer> {
   const block = Buffer.alloc(TAR_BLOCK);
   const isCutShort = new Header({ uid: 0, gid: 0, size: 0, ...data }).encode(block);
-  // GNU long names rather than pax records, in which node-tar cannot read a name that holds a newline.
+  // GNU long names rather than pax records, in which rinstall 0.3.0 cannot read a name that holds a newline.
   const longNames = [
     ["NextFileHasLongLinkpath", data.linkpath],
     ["NextFileHasLongPath", data.path],
@@ -44,7 +50,7 @@ function* headersOf(data: HeaderData): Generator<Buffer> {
     if (name === undefined) continue;
     const body = Buffer.from(`${name}\0`);
     yield* headersOf({ type, path: "././@LongLink", size: body.length, mode: 0o644, mtime: data.mtime });
-    yield Buffer.concat([body, paddingAfter(body.length)]);
+    yield Buffer.concat([body, Buffer.alloc(paddingAfter(body.length))]);
   }
   yield block;
 }
@@ -71,8 +77,4 @@ function* piecesOf(path: string, size: number): Generator<Buffer> {
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
-}
-
-function paddingAfter(size: number): Buffer {
-  return Buffer.alloc((TAR_BLOCK - (size % TAR_BLOCK)) % TAR_BLOCK);
 }

@@ -1,4 +1,4 @@
-import { readFileSync, utimesSync } from "node:fs";
+import { linkSync, readFileSync, statSync, utimesSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { Header } from "tar/header";
 import { describe, expect, test } from "vitest";
@@ -83,6 +83,16 @@ describe.skipIf(lacks("tar"))("with the real tar", () => {
     ]);
   });
 
+  test("hard links are stored once, however long their names", () => {
+    const box = new Sandbox({ "install.yml": spec("data: [d]"), [`d/${LONG}`]: "x".repeat(100_000), "../out/": "" });
+    for (const name of ["d/ö1", "d/ö2"]) linkSync(box.path("project/d", LONG), box.path("project", name));
+    box.ok(["tarball", "--tarball-name", "x"]);
+    expect(gunzipSync(readFileSync(box.path("project/x.tar.gz"))).length).toBeLessThan(120_000);
+    box.exec(["tar", "xzf", "x.tar.gz", "-C", "../out"]);
+    expect(statSync(box.path("out/x/d/ö2")).nlink).toBe(3);
+    expect(staged(box, "streamed", "--tarball", "x.tar.gz")).toEqual(staged(box, "direct"));
+  });
+
   test.each([
     ["czf", "-C", "..", "project"],
     ["czf", "."],
@@ -103,6 +113,7 @@ describe.skipIf(lacks("tar"))("with the real tar", () => {
 test("archives made at other times and umasks are identical", () => {
   const [first, second] = [new Sandbox(TRICKY), new Sandbox(TRICKY)];
   utimesSync(second.path("project/t"), 1, 1);
+  linkSync(second.path("project/t"), second.path("a name outside the release"));
   second.exec(["chmod", "-R", "go-rwx", "."]);
   first.ok(["tarball", "--tarball-name", "a"]);
   second.ok(["tarball", "--tarball-name", "a"], { through: ["sh", "-c", 'umask 077; exec "$@"', "sh"] });

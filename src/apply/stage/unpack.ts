@@ -1,6 +1,6 @@
 import { RinstallError } from "../../errors.js";
 import { createHasher } from "../../record/checksum.js";
-import { type Sink, scanArchive } from "../../source/archive/tar.js";
+import { type Sink, scanArchive } from "../../source/archive/scan.js";
 import type { Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
@@ -47,7 +47,7 @@ export async function stageMembers(files: readonly StagedFile[], pauses: Pauses)
 
   try {
     await scanArchive(archive, archive, {
-      onMember: ({ index }) => (waiting.has(index) ? sinkOf(waiting.get(index) as StagedFile) : undefined),
+      onMember: (_member, index) => (waiting.has(index) ? sinkOf(waiting.get(index) as StagedFile) : undefined),
       between: async () => {
         if (pauses.isDue) await pauses.take("staging", done / total);
         return waiting.size === 0;
