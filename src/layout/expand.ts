@@ -21,6 +21,9 @@ export interface ExpandOptions {
   skip?: string;
 }
 
+/** Entries that are expanded with the same options search a directory with one listing of it. */
+const listings = new WeakMap<ExpandOptions, Map<string, Source[]>>();
+
 /** Finds an entry's source and lists what is in it, sorted. */
 export async function expandEntry(
   tree: SourceTree,
@@ -65,7 +68,7 @@ export async function expandEntry(
   }
 
   function search(directory: Source, { matches, depth }: Glob, parent?: string): void {
-    for (const child of tree.list(directory.path)) {
+    for (const child of listingOf(tree, directory.path, options)) {
       const relative = below(parent, child);
       if (child.path === directory.path)
         add(child, parent); // The directory could not be read.
@@ -85,8 +88,15 @@ export async function expandEntry(
     else if (glob && source?.type === "directory") search(source, glob);
     if (source && (!glob || hasMatch)) return members;
   }
-  if (!entry.optional) problems.push(missingSource(tree, pkg, entry, candidates, !glob && problems.length < 20));
+  if (!entry.optional) problems.push(missingSource(tree, pkg, entry, candidates, options));
   return [];
+}
+
+function listingOf(tree: SourceTree, directory: string, options: ExpandOptions): Source[] {
+  const known = listings.get(options) ?? new Map<string, Source[]>();
+  const listing = known.get(directory) ?? tree.list(directory);
+  listings.set(options, known.set(directory, listing));
+  return listing;
 }
 
 function below(parent: string | undefined, child: Source): string {
@@ -98,12 +108,13 @@ function missingSource(
   pkg: Package,
   entry: Entry,
   candidates: string[],
-  worthSuggesting: boolean,
+  options: ExpandOptions,
 ): RinstallError {
+  const worthSuggesting = entry.form !== "glob" && options.problems.length < 20;
   const tried = candidates.map((path) => tree.describe(path)).join(" and ");
   const neighbours = (worthSuggesting ? candidates : []).flatMap((path) => {
     const parent = tree.find(posix.dirname(path));
-    return parent?.type === "directory" ? tree.list(parent.path).map((child) => nameOf(child.path)) : [];
+    return parent?.type === "directory" ? listingOf(tree, parent.path, options).map((child) => nameOf(child.path)) : [];
   });
   const name = posix.basename(entry.src);
   const build = pkg.rust
