@@ -1,34 +1,12 @@
 import { readdirSync } from "node:fs";
-import { homedir } from "node:os";
 import { describe, expect, test } from "vitest";
-import { REPO, Sandbox } from "../support/sandbox.js";
+import { NpmSandbox } from "../support/npm.js";
 import { lacks } from "../support/tools.js";
 
-/** A sandbox with a clean repository of the checkout's files. npm keeps the machine's registry settings. */
 function cloned() {
-  const box = new Sandbox({ "package.json": "{}" });
-  const settings = Object.entries(process.env).filter(([name]) => /proxy|cert|^npm_config_registry$/i.test(name));
-  Object.assign(box.env, Object.fromEntries(settings), {
-    npm_config_userconfig: process.env.npm_config_userconfig ?? `${homedir()}/.npmrc`,
-    npm_config_cache: box.path("cache"),
-  });
-  const succeed = (words, cwd = box.project) => {
-    const result = box.exec(words, { cwd });
-    expect(result.status, result.stdout + result.stderr).toBe(0);
-    return result.stdout;
-  };
-  const clone = box.write({ "clone/": "" }).path("clone");
-  const files = succeed(["git", "-c", "safe.directory=*", "ls-files", "-co", "--exclude-standard"], REPO)
-    .trim()
-    .split("\n");
-  succeed(["cp", "-P", "--parents", ...files.filter((file) => box.exists(`${REPO}/${file}`)), clone], REPO);
-  for (const words of [
-    ["init", "-q"],
-    ["add", "."],
-    ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "."],
-  ]) {
-    succeed(["git", ...words], clone);
-  }
+  const box = new NpmSandbox({ "package.json": "{}" });
+  const clone = box.clone("clone");
+  const succeed = (words, cwd = box.project) => box.succeed(words, { cwd });
   const worksAt = (command) => {
     succeed([command, "install", "-P", `${clone}/fixtures/hello`, ...box.system, "-y"]);
     expect(succeed([`${box.prefix}/bin/hello`])).toBe(`Hello from ${box.prefix}/bin\n`);
@@ -62,5 +40,15 @@ describe.skipIf(lacks("git"))("from a fresh clone", () => {
     const { box, clone, succeed, worksAt } = cloned();
     succeed(["npm", "install", "-g", "--prefix", box.path("global"), "--install-links", `git+file://${clone}`]);
     worksAt(box.path("global/bin/rinstall"));
+  });
+
+  test("two builds in different directories give the same bytes", () => {
+    const box = new NpmSandbox();
+    const [first, second] = ["one", "somewhere/else"].map((name) => {
+      box.succeed(["npm", "ci"], { cwd: box.clone(name) });
+      return box.tree(`${name}/dist`, { modes: true });
+    });
+    expect(Object.keys(first)).toContain("rinstall.js");
+    expect(Object.keys({ ...first, ...second }).filter((name) => first[name] !== second[name])).toEqual([]);
   });
 });
