@@ -7,7 +7,7 @@ const joined = (pieces, separator = "") =>
   fc.array(pieces, { minLength: 1, maxLength: 3 }).map((list) => list.join(separator));
 
 test("globs and excludes match what picomatch matches", () => {
-  const word = fc.constantFrom("a", "b", ".a", "*", "*", "?", "[a-b]", "[^a]", "[ab]", "{a,b}", "{a,b/a}", "{a..b}");
+  const word = fc.constantFrom("a", "b", ".a", "*", "*", "?", "[a-b]", "[^a]", "[ab]", "{a,b}", "{a,b/a}");
   const part = joined(word).filter((text) => !text.includes("**"));
   const glob = joined(fc.oneof({ weight: 4, arbitrary: part }, fc.constant("**")), "/");
   const paths = fc.array(joined(joined(fc.constantFrom("a", "b", ".a", "c")), "/"), { minLength: 30, maxLength: 30 });
@@ -26,6 +26,7 @@ test("globs and excludes match what picomatch matches", () => {
 
 test.each([
   ["{*.a,b}", ".a", false],
+  ["*{a..c}", "xb", true],
   ["[!a]", "b", true],
   ["[!a]", "a", false],
   ["[]a]", "]", true],
