@@ -11,8 +11,8 @@ pkgs:
       - src: dist
         dst: rinstall
         exclude: [share, types, THIRD-PARTY-NOTICES]
-      # The native hasher, if npm found one for this machine. Without it, hashing is only slower.
-      - src: node_modules/@napi-rs/blake-hash*
+      # The optional native packages, if npm found them for this machine.
+      - src: node_modules/@napi-rs/{blake-hash,xattr}*
         dst: rinstall/node_modules/@napi-rs
         optional: true
     man: [dist/share/rinstall.1]

@@ -45,7 +45,7 @@ export function groupIntoSwaps(operations: readonly Operation[]): PlannedSwap[] 
       if (tree) tree.members.push(operation);
       else
         planned.add({
-          swap: { action: operation.replaces ? "replace" : "create", location },
+          swap: { action: operation.replaces ? "replace" : "create", location, renamedTo: operation.renamedTo },
           root: operation,
           members: [operation],
         });

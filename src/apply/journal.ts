@@ -2,6 +2,7 @@ import { closeSync, existsSync, openSync, renameSync, unlinkSync } from "node:fs
 import { RinstallError, systemError } from "../errors.js";
 import { MIB, parseJson, readTextFile } from "../input/text.js";
 import { childOf, parentOf } from "../paths.js";
+import type { Retiming } from "../plan/types.js";
 import { COMMITTED_JOURNAL, JOURNAL } from "../record/state.js";
 import { writeFully } from "./files.js";
 
@@ -14,6 +15,8 @@ export interface Swap {
   location: string;
   /** The directory for its temporary names, when its own parent is about to be replaced. */
   holder?: string;
+  /** The new file's name, if it differs from the old one's by case. */
+  renamedTo?: string;
 }
 
 /** The paths in a staged swap, "" being the swap itself, each with its signature or, for a directory, null. */
@@ -24,6 +27,8 @@ export interface Journal {
   swaps: Swap[];
   /** Directories to remove after the commit, if they are empty. */
   emptied: string[];
+  /** Unchanged files to give a new time after the commit. */
+  times?: Required<Retiming>[];
   /** For each swap, what was staged. It tells our files from ones that a user changed after a crash. */
   inventories?: Inventory[];
   committed?: boolean;
@@ -48,8 +53,8 @@ export class JournalFile {
     this.committedPath = childOf(directory, COMMITTED_JOURNAL);
   }
 
-  begin({ id, swaps, emptied }: Journal): void {
-    this.append("wx", { format: JOURNAL_FORMAT, directory: this.directory, id, units: swaps, emptied });
+  begin({ id, swaps, emptied, times }: Journal): void {
+    this.append("wx", { format: JOURNAL_FORMAT, directory: this.directory, id, units: swaps, emptied, times });
   }
 
   addInventories({ inventories }: Journal): void {
@@ -87,7 +92,7 @@ export class JournalFile {
     if (intent.directory !== this.directory)
       throw refuse(`was written at ${intent.directory}`, "recover with the tree at that path");
     const inventories = Array.isArray(second?.inventories) ? second.inventories : undefined;
-    return { id: intent.id, swaps: intent.units, emptied: intent.emptied, inventories, committed };
+    return { id: intent.id, swaps: intent.units, emptied: intent.emptied, times: intent.times, inventories, committed };
   }
 
   private append(flags: string, line: object): void {
@@ -108,10 +113,12 @@ function isIntent(
   line: Record<string, unknown>,
 ): line is Record<string, unknown> & Omit<Journal, "swaps"> & { units: Swap[] } {
   const isPath = (path: unknown): boolean => typeof path === "string" && path.startsWith("/");
-  const { id, units: swaps, emptied } = line;
+  const { id, units: swaps, emptied, times = [] } = line;
   if (typeof id !== "string" || !Array.isArray(swaps) || !Array.isArray(emptied)) return false;
   return (
     emptied.every(isPath) &&
+    Array.isArray(times) &&
+    times.every((time) => isPath(time?.location) && Number.isFinite(time.mtime)) &&
     swaps.every((swap) => isPath(swap?.location) && ["create", "replace", "remove"].includes(swap.action))
   );
 }

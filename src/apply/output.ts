@@ -5,6 +5,7 @@ import { discard, NO_HARD_LINK, statIfAny } from "./files.js";
 import { flushToDisk } from "./flush.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
 import { throwIfInterrupted } from "./pauses.js";
+import { prepareAttributes } from "./stage/metadata.js";
 import { NewFile } from "./stage/write.js";
 
 export interface OutputOptions {
@@ -26,9 +27,10 @@ export async function writeOutput(
   // An output that is a symlink, as into a checkout of dotfiles, stays one.
   const location = existing ? realpathSync(path) : path;
   const staged = join(dirname(location), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
+  const access = existing && (await prepareAttributes())(location, existing);
   let file: NewFile | undefined;
   try {
-    file = new NewFile(staged, { mode });
+    file = new NewFile(staged, { ...access, mode: mode & (access ? access.mode | 0o711 : 0o777) });
     for await (const piece of pieces) {
       throwIfInterrupted(signal);
       file.write(piece);

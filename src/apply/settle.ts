@@ -1,9 +1,14 @@
 // Bringing a transaction to one of its two ends. Each step looks at the disk first, so any of them can be repeated.
-import { renameSync, type Stats, unlinkSync } from "node:fs";
+
+import { lutimesSync, renameSync, type Stats, unlinkSync } from "node:fs";
+import { tolerating } from "../errors.js";
 import { parentOf } from "../paths.js";
+import type { Retiming } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { discard, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
 import { type Inventory, type Journal, namesOf, type Swap } from "./journal.js";
+import { mergeInto } from "./move.js";
+import { secondsOf } from "./stage/metadata.js";
 
 /** Before the commit: puts the old state back. A file that someone changed in the meantime stays, with a warning. */
 export function undo(journal: Journal): string[] {
@@ -16,7 +21,7 @@ export function undo(journal: Journal): string[] {
     if (isStillStaged) discard(linked);
     else if (swap.action === "create") warnings.push(...withdraw(swap.location, inventory));
     const backup = [moved, linked].find((path) => statIfAny(path));
-    if (backup) warnings.push(...putBack(backup, swap.location, inventory, `${journal.id}-${index}`));
+    if (backup) warnings.push(...putBack(backup, swap, inventory, `${journal.id}-${index}`));
     // Last, because while it exists it shows that the swap never moved in.
     discard(staged);
   }
@@ -29,6 +34,7 @@ export function finish(journal: Journal): void {
     const { linked, moved } = namesOf(journal, index);
     if (action === "remove" || (action === "replace" && !discardExisting(linked))) discardExisting(moved);
   });
+  for (const time of journal.times ?? []) retime(time);
   for (const directory of journal.emptied.toSorted((a, b) => b.length - a.length)) removeIfEmpty(directory);
 }
 
@@ -54,18 +60,26 @@ function withdraw(location: string, inventory: Inventory): string[] {
   return warnings;
 }
 
-function putBack(backup: string, location: string, inventory: Inventory, tag: string): string[] {
+function retime({ location, signature, mtime }: Required<Retiming>): void {
+  const stats = statIfAny(location);
+  if (!stats?.isFile() || signatureOf(stats) !== signature) return;
+  tolerating(["EPERM", "EACCES", "EROFS", "ENOTSUP"], () => lutimesSync(location, stats.atime, secondsOf(mtime)));
+}
+
+function putBack(backup: string, { location, renamedTo }: Swap, inventory: Inventory, tag: string): string[] {
   const [old, current] = [statIfAny(backup) as Stats, statIfAny(location)];
   if (current?.ino === old.ino && current.dev === old.dev) {
     unlinkSync(backup);
     return [];
   }
+  // A directory that was going piece by piece.
+  if (current?.isDirectory() && old.isDirectory() && mergeInto(backup, location)) return [];
   if (current && !isOurs(current, inventory[0]?.[1])) {
     const kept = `${location}.before-${tag}`;
     renameSync(backup, kept);
     return [`${location} changed after the interrupted command, so it stays; the earlier file is now ${kept}`];
   }
-  if (current && old.isDirectory()) unlinkSync(location);
+  if (current && (old.isDirectory() || renamedTo)) unlinkSync(location);
   renameSync(backup, location);
   return [];
 }

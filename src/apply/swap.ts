@@ -6,6 +6,7 @@ import { signatureOf } from "../record/stamp.js";
 import { statIfAny } from "./files.js";
 import type { PlannedSwap } from "./group.js";
 import { type Journal, namesOf } from "./journal.js";
+import { move } from "./move.js";
 import type { Pauses } from "./pauses.js";
 import { linkTo } from "./stage/write.js";
 
@@ -13,7 +14,7 @@ import { linkTo } from "./stage/write.js";
 export function linkBackups(planned: readonly PlannedSwap[], journal: Journal): Set<PlannedSwap> {
   const linked = new Set<PlannedSwap>();
   planned.forEach((item, index) => {
-    if (item.swap.action !== "replace" || expectationOf(item) === EMPTIED_DIRECTORY) return;
+    if (item.swap.action !== "replace" || item.swap.renamedTo || expectationOf(item) === EMPTIED_DIRECTORY) return;
     try {
       if (linkTo(item.swap.location, namesOf(journal, index).linked)) linked.add(item);
     } catch (error) {
@@ -32,12 +33,12 @@ export async function swapAll(
   pauses: Pauses,
 ): Promise<void> {
   for (const [index, item] of planned.entries()) {
-    const { action, location } = item.swap;
+    const { action, location, renamedTo = location } = item.swap;
     const { staged, moved } = namesOf(journal, index);
     try {
       if (!isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
-      if (action !== "create" && !linked.has(item)) renameSync(location, moved);
-      if (action !== "remove") renameSync(staged, location);
+      if (action !== "create" && !linked.has(item)) move(location, moved);
+      if (action !== "remove") renameSync(staged, renamedTo);
     } catch (error) {
       throw hasCode(error, "ENOTEMPTY", "EEXIST")
         ? changedMeanwhile(item)

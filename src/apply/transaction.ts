@@ -38,10 +38,12 @@ export async function execute(plan: Plan, context: ApplyContext): Promise<void> 
 async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads): Promise<void> {
   const { provisional, flush, pauses, lock, file } = context;
   const planned = groupIntoSwaps(plan.operations);
+  const installTime = Date.now();
   const journal: Journal = {
     id: newTransactionId(file !== undefined),
     swaps: planned.map(({ swap }) => swap),
     emptied: plan.operations.filter(({ action }) => action === "rmdir").map(({ location }) => location),
+    times: plan.times.map((time) => ({ ...time, mtime: time.mtime ?? installTime })),
   };
 
   if (!file) sweepLeftovers(changedDirectoriesOf(journal));
@@ -49,7 +51,7 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
     file?.begin(journal);
     if (file) await flush([file.path], [file.directory, ...provisional.parents()]);
 
-    const staging = new Staging(planned, journal);
+    const staging = new Staging(planned, journal, installTime);
     const files = await staging.stageContent(pauses, threads);
     const linked = linkBackups(planned, journal);
     // The disk takes the content while this thread writes the records.
@@ -72,6 +74,7 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
     lock?.assertHeld();
     commit(file);
     journal.committed = true;
+    for (const warning of staging.warnings()) context.warn(warning);
   } catch (error) {
     // Whoever took the lock away also took over the journal.
     if (lock?.isHeld !== false) await rollBack(journal, context, error);
@@ -94,7 +97,8 @@ export async function settle(journal: Journal, { provisional, flush, file, warn 
   const emptied = new Set(journal.committed ? journal.emptied : []);
   // The state directory cannot go while it holds the journal and the lock.
   provisional.markUnneeded(emptied);
-  await flush([], [...changedDirectoriesOf(journal), ...[...emptied].map(parentOf)]);
+  const retimed = journal.committed ? (journal.times ?? []).map(({ location }) => location) : [];
+  await flush(retimed, [...changedDirectoriesOf(journal), ...[...emptied, ...retimed].map(parentOf)]);
   file.remove();
 }
 

@@ -5,8 +5,7 @@ import { childOf, isWithin } from "../paths.js";
 import { Disk } from "../plan/disk.js";
 import { Draft } from "../plan/draft.js";
 import type { Site } from "../plan/site.js";
-import { changesDisk, EMPTIED_DIRECTORY, type Plan } from "../plan/types.js";
-import { signatureOf } from "../record/stamp.js";
+import { changesDisk, type Plan } from "../plan/types.js";
 import type { Deployment } from "./deployments.js";
 import { linkTextOf, type Slot, Slots, type Version } from "./layout.js";
 import { modeOf, type Snapshot } from "./snapshot.js";
@@ -74,6 +73,7 @@ export class DeployDraft {
         source: source + relative,
         content,
         mode: modeOf(leaf),
+        mtime: leaf.type === "file" ? leaf.mtime : undefined,
       });
     });
   }
@@ -90,15 +90,18 @@ export class DeployDraft {
     else {
       this.linkMoves.push(() => {
         if (slot.isForeign) this.setAside(target.name, destination);
-        const replaces = stats && (stats.isDirectory() ? EMPTIED_DIRECTORY : signatureOf(stats));
         const text = linkTextOf(version);
-        this.draft.write(target.name, destination, {
-          action: "install",
-          source: `symlink to ${text}`,
-          content: { type: "link", target: text },
-          mode: 0o777,
-          replaces,
-        });
+        this.draft.write(
+          target.name,
+          destination,
+          {
+            action: "install",
+            source: `symlink to ${text}`,
+            content: { type: "link", target: text },
+            mode: 0o777,
+          },
+          stats,
+        );
         const infoText = info(readTextFile(infoPath)?.text);
         if (infoText !== undefined) this.writeText(target.name, infoPath, infoText);
       });
@@ -135,13 +138,17 @@ export class DeployDraft {
         new RinstallError("conflict", `${path} is a directory, but a file goes there`, { hint: "move it away" }),
       );
     const mode = this.site.directoryMode & 0o666;
-    this.draft.write(pkg, path, {
-      action: "record",
-      source: "info",
-      content: { type: "bytes", bytes: Buffer.from(text) },
-      mode,
-      replaces: stats && signatureOf(stats),
-    });
+    this.draft.write(
+      pkg,
+      path,
+      {
+        action: "record",
+        source: "info",
+        content: { type: "bytes", bytes: Buffer.from(text) },
+        mode,
+      },
+      stats,
+    );
   }
 
   /** A directory goes file by file, so that the executor notices any that changes meanwhile. */

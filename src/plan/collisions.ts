@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import type { Claim, FileClaim } from "../layout/claims.js";
-import { isWithin, parentOf } from "../paths.js";
+import { isWithin, nameOf, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
 import { FileVersion } from "./compare.js";
@@ -31,6 +31,11 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
     const first = layout.files.get(location);
     if (!first) {
       layout.files.set(location, claim);
+    } else if (nameOf(first.path) !== nameOf(claim.path)) {
+      collide(
+        claim,
+        `${disk.show(first.path)} and ${disk.show(claim.path)} are one file on this file system, which ignores case`,
+      );
     } else if (!FileVersion.shipped(first.content, hasher).equals(FileVersion.shipped(claim.content, hasher))) {
       collide(claim, `${first.source} and ${claim.source} differ, but both go to ${disk.show(claim.path)}`);
     } else {

@@ -1,54 +1,57 @@
 // What happens to configuration that is already on disk.
 
 import type { FileClaim } from "../layout/claims.js";
-import { type FileEntry, formatMode } from "../record/model.js";
 import { threeWay } from "./compare.js";
 import {
   displaceFile,
   type ExistingFile,
   existingFileOf,
   type InstallPlanning,
+  inheritedAccess,
   installFile,
-  leaveFile,
   ownFile,
   recordEntryOf,
+  refreshFile,
   refuse,
+  replaceFile,
 } from "./moves.js";
+import type { Planning } from "./planning.js";
 
 export const OFFER_SUFFIX = ".new";
 
 export function planConfig(planning: InstallPlanning, existing: ExistingFile): void {
   const { claim, location, stats, previous, shipped } = existing;
   const { draft, options } = planning;
-  const mode = stats.mode & 0o7777;
-  const isModeTheUsers = stats.isFile() && (previous as FileEntry | undefined)?.mode !== formatMode(mode);
-  // Whoever narrowed the mode, or gave the file to a service's account, wants that to last.
-  const owner = stats.isFile() ? { uid: stats.uid, gid: stats.gid } : undefined;
-  const replace = (): void =>
-    installFile(planning, claim, location, stats, { mode: isModeTheUsers ? mode : claim.mode, owner });
-
   const standing = threeWay(existing);
+  // Mounted or immutable configuration is the user's, whatever it holds.
+  const isPinned = draft.pins.pinOf(location, stats) !== undefined;
+
   if (standing === "current") {
-    if (!previous) draft.keep(claim.package, claim.path, "skip-config", claim.source);
-    else if (stats.isFile() && !isModeTheUsers && mode !== claim.mode) replace();
-    else leaveFile(planning, existing);
-  } else if (standing === "unedited") {
-    replace();
+    if (previous) refreshFile(planning, existing);
+    else draft.keep(claim.package, claim.path, "skip-config", claim.source);
+  } else if (standing === "unedited" && !isPinned) {
+    replaceFile(planning, existing);
   } else if (options.updateConfig) {
     if (previous) draft.setAside(claim.package, claim.path, stats);
     else displaceFile(planning, existing);
-    replace();
+    replaceFile(planning, existing);
   } else {
     draft.keep(claim.package, claim.path, "skip-config", claim.source);
     if (!previous) return;
     ownFile(planning, claim, location, { ...recordEntryOf(planning, claim, shipped.identity), replace: false });
-    if (standing === "edited") keepOffer(planning, claim, location + OFFER_SUFFIX);
-    else offer(planning, { ...claim, path: claim.path + OFFER_SUFFIX }, location + OFFER_SUFFIX);
+    if (standing === "edited") keepOffer(planning, claim, offerLocationOf(planning, claim));
+    else offer(planning, existing);
   }
 }
 
-/** Writes the new version of edited configuration beside it. */
-function offer(planning: InstallPlanning, claim: FileClaim, location: string): void {
+function offerLocationOf({ disk }: Planning, { path }: FileClaim): string {
+  return disk.locationOf(path + OFFER_SUFFIX);
+}
+
+/** Writes the new version of edited configuration beside it, with the same access, as it may be moved into place. */
+function offer(planning: InstallPlanning, edited: ExistingFile): void {
+  const claim = { ...edited.claim, path: edited.claim.path + OFFER_SUFFIX, config: true };
+  const location = offerLocationOf(planning, edited.claim);
   const { layout, disk, draft, ledger } = planning;
   const stats = disk.stat(claim.path);
   const isClaimed = layout.files.has(location) || layout.directories.has(location) || draft.removed.has(location);
@@ -59,7 +62,8 @@ function offer(planning: InstallPlanning, claim: FileClaim, location: string): v
   }
   const existing = stats && existingFileOf(planning, claim, location, stats);
   if (existing && !existing.local.equals(existing.recorded)) draft.setAside(claim.package, claim.path, existing.stats);
-  installFile(planning, claim, location, stats, { offered: true });
+  installFile(planning, claim, location, stats, inheritedAccess(planning, edited)).offered = true;
+  planning.offers.add(location);
   const shown = disk.show(claim.path);
   draft.warnings.push(`${shown.slice(0, -OFFER_SUFFIX.length)} keeps your edits; the new version goes to ${shown}`);
 }

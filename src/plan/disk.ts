@@ -25,6 +25,7 @@ export interface Directory {
 /** The one place that adds the destdir to a final path, resolves its symlinked parents, and checks containment. */
 export class Disk {
   private readonly directories = new Map<string, Directory>();
+  private respellings = new Map<string, string>();
   /** Directories that this user may not look into. What they hold counts as missing, so no plan may rely on it. */
   readonly denied = new Set<string>();
 
@@ -51,8 +52,15 @@ export class Disk {
     return directory;
   }
 
+  /** From now on, each of these paths leads to the other spelling that it maps to. */
+  respell(respellings: Map<string, string>): void {
+    this.respellings = respellings;
+    for (const path of this.directories.keys()) if (path !== "/") this.directories.delete(path);
+  }
+
   /** Where a file really is. A symlink at the path itself is not followed. */
-  locationOf(path: string): string {
+  locationOf(typed: string): string {
+    const path = this.respellings.get(typed) ?? typed;
     const parent = this.parentOf(path);
     return parent.location === parent.path ? path : childOf(parent.location, nameOf(path));
   }

@@ -1,11 +1,13 @@
 import { accessSync, constants, existsSync, type Stats } from "node:fs";
-import { hasCode, type RinstallError, throwIfAny } from "../errors.js";
+import { hasCode, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Disk } from "./disk.js";
+import { Pins } from "./pinned.js";
 import { directoryModeAt, type Site } from "./site.js";
 import type { Keep, Operation, Plan, Write } from "./types.js";
+import { changesDisk, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -15,6 +17,8 @@ export class Draft {
   /** Locations of the files that the plan removes. */
   readonly removed = new Set<string>();
   readonly operations: Operation[] = [];
+  times: Retiming[] = [];
+  readonly pins = new Pins();
   /** Locations of the directories that the plan makes. */
   private readonly made = new Set<string>();
   private readonly savedDirectories = new Map<string, string>();
@@ -43,28 +47,25 @@ export class Draft {
     });
   }
 
+  /** `replaced` is what is at `path` now. */
   write(
     pkg: string,
     path: string,
-    { action, source, content, mode, owner, replaces }: Omit<Write, "package" | "path" | "location">,
-  ): void {
-    this.ensureDirectory(pkg, this.disk.parentOf(path).path);
+    details: Omit<Write, "package" | "path" | "location" | "replaces">,
+    replaced?: Stats,
+  ): Write {
+    this.ensureDirectory(pkg, parentOf(path));
     const location = this.disk.locationOf(path);
-    this.operations.push({
-      action,
-      package: pkg,
-      path: this.disk.show(path),
-      location,
-      source,
-      content,
-      mode,
-      owner,
-      replaces,
-    });
+    if (replaced) this.assertMovable(path, location, replaced, "replaced");
+    const replaces = replaced && (replaced.isDirectory() ? EMPTIED_DIRECTORY : signatureOf(replaced));
+    const operation = { package: pkg, path: this.disk.show(path), location, replaces, ...details };
+    this.operations.push(operation);
+    return operation;
   }
 
   remove(pkg: string, path: string, stats: Stats): void {
     const location = this.disk.locationOf(path);
+    this.assertMovable(path, location, stats, "removed");
     this.removed.add(location);
     this.operations.push({
       action: "remove",
@@ -121,11 +122,19 @@ export class Draft {
     return {
       packages,
       operations: ([] as Operation[]).concat(...groups.values(), others),
+      times: changesDisk(this) ? this.times : [],
       warnings: this.warnings,
       notes: this.notes,
       unwritable: this.unwritable(),
       site: this.site,
     };
+  }
+
+  private assertMovable(path: string, location: string, stats: Stats, fate: string): void {
+    const pin = this.pins.pinOf(location, stats);
+    if (!pin) return;
+    const message = `${this.disk.show(path)} ${pin.problem}, so it cannot be ${fate}`;
+    this.problems.push(new RinstallError("conflict", message, { hint: pin.hint }));
   }
 
   /** Each command gets a new directory for each package's copies, so none is ever overwritten. */

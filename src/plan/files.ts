@@ -12,8 +12,9 @@ import {
   type InstallPlanning,
   installFile,
   leaveFile,
-  ownFile,
+  refreshFile,
   refuse,
+  replaceFile,
 } from "./moves.js";
 import { emptiesOut } from "./removal.js";
 
@@ -21,11 +22,11 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
   const { disk, draft, ledger, outgoing, options } = planning;
   const stats = disk.stat(claim.path);
   const previous = outgoing.get(location)?.entry;
-  if (stats && previous && isUntouched(claim, stats, previous)) {
-    ownFile(planning, claim, location, previous);
+  const existing = stats && !stats.isDirectory() ? existingFileOf(planning, claim, location, stats) : undefined;
+  if (existing && previous && isUntouched(claim, existing.stats, previous)) {
+    leaveFile(planning, existing, previous);
     return;
   }
-  const existing = stats && !stats.isDirectory() ? existingFileOf(planning, claim, location, stats) : undefined;
   const rivals = ledger.ownersOf(location);
 
   if (stats?.isDirectory() && !emptiesOut(planning, location)) {
@@ -57,11 +58,10 @@ function planReplacement(planning: InstallPlanning, existing: ExistingFile): voi
   // The Rust rinstall 0.2.0 left the files of directory entries out of its records.
   const isForgotten = claim.nested && record !== undefined && record.format === undefined;
   if ((previous || isForgotten) && local.equals(shipped)) {
-    if (stats.isSymbolicLink() || (stats.mode & 0o7777) === claim.mode) leaveFile(planning, existing);
-    else installFile(planning, claim, location, stats);
+    refreshFile(planning, existing);
   } else if (previous) {
     if (!local.equals(recorded)) draft.setAside(claim.package, claim.path, stats);
-    installFile(planning, claim, location, stats);
+    replaceFile(planning, existing);
   } else if (options.force || disk.destdir) {
     displaceFile(planning, existing);
     installFile(planning, claim, location, stats);

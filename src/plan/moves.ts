@@ -3,14 +3,15 @@
 import type { Stats } from "node:fs";
 import { type ErrorCode, RinstallError } from "../errors.js";
 import type { FileClaim } from "../layout/claims.js";
-import { parentOf } from "../paths.js";
-import { formatMode, isLink, type RecordEntry } from "../record/model.js";
+import { childOf, nameOf, parentOf } from "../paths.js";
+import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { settledStampOf, signatureOf } from "../record/stamp.js";
+import type { Access, AccessRules, Replacement } from "./access.js";
 import type { Layout } from "./collisions.js";
 import { FileVersion, type Versions } from "./compare.js";
 import type { Planning } from "./planning.js";
 import { needDirectory } from "./records.js";
-import { EMPTIED_DIRECTORY, type Write } from "./types.js";
+import type { Write } from "./types.js";
 
 export interface FileOptions {
   force?: boolean;
@@ -24,6 +25,9 @@ export interface InstallPlanning extends Planning {
   options: FileOptions;
   /** Locations of the NAME.new files that the plan writes. */
   offers: Set<string>;
+  access: AccessRules;
+  /** By hard-link group: the files that the plan writes, and those that it would leave. */
+  links: Map<string, { written: Write[]; left: ExistingFile[] }>;
   /** When planning began, for stamps. */
   now: number;
 }
@@ -37,8 +41,6 @@ export interface ExistingFile extends Versions {
   previous?: RecordEntry;
 }
 
-type Variation = Partial<Pick<Write, "mode" | "owner">> & { offered?: true };
-
 export function existingFileOf(
   { hasher, outgoing }: Planning,
   claim: FileClaim,
@@ -51,26 +53,67 @@ export function existingFileOf(
   return { claim, location, stats, previous, local, shipped, recorded: previous && FileVersion.recorded(previous) };
 }
 
+/** Writes the claim over `replaced`, whatever that is. */
 export function installFile(
   planning: InstallPlanning,
   claim: FileClaim,
   location: string,
-  stats: Stats | undefined,
-  { mode = claim.mode, owner, offered }: Variation = {},
-): void {
+  replaced: Stats | undefined,
+  access: Access = { mode: claim.mode },
+): RecordEntry {
   const { source, content } = claim;
-  const replaces = stats && (stats.isDirectory() ? EMPTIED_DIRECTORY : signatureOf(stats));
-  planning.draft.write(claim.package, claim.path, { action: "install", source, content, mode, owner, replaces });
-  if (offered) planning.offers.add(location);
+  const avoidsTime = replaced !== undefined && mustAvoidTime(planning, claim, location, replaced);
+  const name = nameOf(claim.path);
+  const write = planning.draft.write(
+    claim.package,
+    claim.path,
+    { action: "install", source, content, ...access, mtime: avoidsTime ? undefined : claim.mtime },
+    replaced,
+  );
+  if (name !== nameOf(location)) write.renamedTo = childOf(parentOf(location), name);
+  linkGroupOf(planning, claim)?.written.push(write);
   const entry = recordEntryOf(planning, claim, "", location);
-  ownFile(planning, claim, location, offered ? { ...entry, replace: false, offered } : entry);
+  if (avoidsTime && !isLink(entry)) entry.avoidedTime = claim.mtime;
+  ownFile(planning, claim, location, entry);
+  return entry;
 }
 
-/** The file on disk is already what the package ships. */
-export function leaveFile(planning: InstallPlanning, { claim, location, stats, shipped }: ExistingFile): void {
+/** Writes the claim over its own earlier version, or over the user's configuration, and keeps what was set on that. */
+export function replaceFile(planning: InstallPlanning, existing: ExistingFile): void {
+  const { claim, location, stats } = existing;
+  installFile(planning, claim, location, stats, inheritedAccess(planning, existing));
+}
+
+export function inheritedAccess(planning: InstallPlanning, existing: ExistingFile): Access | undefined {
+  const isFileForFile = existing.stats.isFile() && existing.claim.content.type !== "link";
+  return isFileForFile ? planning.access.inherit(replacementOf(planning, existing)) : undefined;
+}
+
+/** The content on disk is already what the package ships. It is written again only for a new mode or spelling. */
+export function refreshFile(planning: InstallPlanning, existing: ExistingFile): void {
+  const { claim, location, stats, shipped } = existing;
+  const mode = stats.mode & 0o7777;
+  const needsMode =
+    stats.isFile() && mode !== claim.mode && mode !== planning.access.modeFor(replacementOf(planning, existing));
+  const needsWrite = needsMode || nameOf(claim.path) !== nameOf(location);
+  if (needsWrite && !(claim.config && planning.draft.pins.pinOf(location, stats))) {
+    replaceFile(planning, existing);
+    return;
+  }
   const entry = recordEntryOf(planning, claim, shipped.identity);
   if (!isLink(entry) && !planning.disk.destdir) entry.stamp = settledStampOf(stats, planning.now);
+  leaveFile(planning, existing, entry);
+}
+
+export function leaveFile(planning: InstallPlanning, existing: ExistingFile, entry: RecordEntry): void {
+  const { claim, location, stats, previous } = existing;
   ownFile(planning, claim, location, entry);
+  if (isLink(entry)) return;
+  linkGroupOf(planning, claim)?.left.push(existing);
+  const { mtime } = claim;
+  if (mtime !== undefined && mtime === (previous as FileEntry | undefined)?.avoidedTime) entry.avoidedTime = mtime;
+  else if (!hasTime(stats, mtime) && !(claim.config && planning.draft.pins.pinOf(location, stats)))
+    planning.draft.times.push({ location, signature: signatureOf(stats), mtime });
 }
 
 /** Sets a file aside that must come back when the package goes. */
@@ -115,4 +158,45 @@ export function refuse(
   code: ErrorCode = "conflict",
 ): void {
   draft.problems.push(new RinstallError(code, `${disk.show(claim.path)} ${problem}`, { hint }));
+}
+
+function replacementOf(
+  { disk }: Planning,
+  { claim, location, stats, previous, local, shipped }: ExistingFile,
+): Replacement {
+  const recorded = (previous as FileEntry | undefined)?.mode;
+  return {
+    location,
+    shown: disk.show(claim.path),
+    stats,
+    recordedMode: recorded === undefined ? undefined : Number.parseInt(recorded, 8),
+    shippedMode: claim.mode,
+    isConfig: claim.config || previous?.replace === false,
+    isSameContent: () => local.equals(shipped),
+  };
+}
+
+/** Caches and backups take an equal size and time for equal content, and reproducible builds give every version one time. */
+function mustAvoidTime(planning: Planning, claim: FileClaim, location: string, replaced: Stats): boolean {
+  if (claim.mtime === undefined || !replaced.isFile()) return false;
+  if (claim.mtime === (planning.outgoing.get(location)?.entry as FileEntry | undefined)?.avoidedTime) return true;
+  if (!hasTime(replaced, claim.mtime)) return false;
+  const { local, shipped } = existingFileOf(planning, claim, location, replaced);
+  return !local.equals(shipped);
+}
+
+/** Times are set to the microsecond, and some file systems keep only seconds. */
+function hasTime({ mtimeMs }: Stats, mtime: number | undefined): boolean {
+  return mtime !== undefined && (Math.abs(mtimeMs - mtime) < 0.01 || mtimeMs === Math.floor(mtime / 1000) * 1000);
+}
+
+/** Configuration gets no links: an edit to one file must not change another. */
+function linkGroupOf(
+  { links }: InstallPlanning,
+  claim: FileClaim,
+): { written: Write[]; left: ExistingFile[] } | undefined {
+  if (claim.inode === undefined || claim.config) return undefined;
+  const key = JSON.stringify([claim.package, claim.inode, claim.content.type, claim.mode]);
+  if (!links.has(key)) links.set(key, { written: [], left: [] });
+  return links.get(key);
 }

@@ -1,7 +1,8 @@
 // The last step of planning: the records, and the directories that they account for.
 
-import { parentOf } from "../paths.js";
-import { signatureOf } from "../record/stamp.js";
+import { readdirSync } from "node:fs";
+import { ABSENT, tolerating } from "../errors.js";
+import { childOf, isWithin, parentOf } from "../paths.js";
 import { recordPathOf } from "../record/state.js";
 import type { Planning } from "./planning.js";
 
@@ -16,24 +17,47 @@ export function needDirectory({ disk, ledger }: Planning, pkg: string, path: str
 }
 
 /** Plans the records' changes, and the removal of directories that no package needs any more. */
-export function planRecords({ packages, disk, draft, ledger, outgoingDirectories }: Planning): void {
+export function planRecords(planning: Planning): void {
+  const { packages, disk, draft, ledger, outgoingDirectories } = planning;
   const { state } = draft.site;
   if (!state) return;
   for (const [pkg, record] of ledger.changes((name) => recordPathOf(state.path, name))) {
     const path = recordPathOf(state.path, pkg);
     const stats = disk.stat(path);
     if (record) {
-      draft.write(pkg, path, {
-        action: packages.includes(pkg) ? "record" : "update-record",
-        source: "pkginfo",
-        content: { type: "record", record },
-        mode: 0o644,
-        replaces: stats && signatureOf(stats),
-      });
+      draft.write(
+        pkg,
+        path,
+        {
+          action: packages.includes(pkg) ? "record" : "update-record",
+          source: "pkginfo",
+          content: { type: "record", record },
+          mode: 0o644 & (stats?.isFile() ? stats.mode | 0o700 : 0o777),
+        },
+        stats,
+      );
     } else if (stats) draft.remove(pkg, path, stats);
   }
   const needed = ledger.neededDirectories();
   for (const [location, { package: pkg, path }] of [...outgoingDirectories].reverse()) {
     if (!needed.has(location)) draft.removeDirectoryIfEmpty(pkg, path);
+  }
+  noteDirectoriesThatStay(planning, needed);
+}
+
+/** What a program left among its files, such as __pycache__, can keep a removed package half alive. */
+function noteDirectoriesThatStay({ disk, draft, outgoingDirectories }: Planning, needed: Set<string>): void {
+  const unneeded = [...outgoingDirectories].filter(
+    ([location]) => !needed.has(location) && !isWithin(draft.site.state?.location ?? "/", location),
+  );
+  const planned = new Set(unneeded.length > 0 ? draft.operations.map(({ location }) => location) : []);
+  for (const [location, { path }] of unneeded) {
+    const others = (tolerating([...ABSENT, "EACCES"], () => readdirSync(location)) ?? []).filter((name) => {
+      const child = childOf(location, name);
+      return !planned.has(child) && !outgoingDirectories.has(child) && !name.startsWith(".rinstall-");
+    });
+    if (others.length === 0 || !disk.directory(path).exists) continue;
+    const names = others.sort().slice(0, 3).join(", ") + (others.length > 3 ? ` and ${others.length - 3} more` : "");
+    draft.notes.push(`${disk.show(path)} stays, because it is not empty: it holds ${names}`);
   }
 }

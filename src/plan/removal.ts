@@ -1,10 +1,8 @@
 // What update and uninstall share: taking recorded files off the disk, and bringing back what they displaced.
-
-import { readdirSync } from "node:fs";
+import { readdirSync, type Stats } from "node:fs";
 import { tolerating } from "../errors.js";
 import { childOf } from "../paths.js";
 import type { Displaced } from "../record/model.js";
-import { signatureOf } from "../record/stamp.js";
 import { FileVersion } from "./compare.js";
 import type { Outgoing, Planning } from "./planning.js";
 
@@ -28,6 +26,8 @@ export function removeFile(
   const isKept = (): boolean => {
     if (!stats) return false;
     if (stats.isDirectory()) return true;
+    // Mounted or immutable configuration is the user's, whatever it holds.
+    if (!entry.replace && draft.pins.pinOf(location, stats)) return true;
     if (discardEdits || FileVersion.onDisk(location, stats, hasher, entry).equals(FileVersion.recorded(entry)))
       return false;
     if (!entry.replace && !isNeeded) return true;
@@ -40,7 +40,7 @@ export function removeFile(
   const returning = isBlocked ? undefined : layers.pop();
 
   if (kept) draft.keep(pkg, path, "keep");
-  else if (returning) restore(planning, pkg, location, returning, stats && signatureOf(stats));
+  else if (returning) restore(planning, pkg, location, returning, stats);
   else if (stats) draft.remove(pkg, path, stats);
 
   if (returning && ledger.ownersOf(location).length > 0) ledger.displaced.set(location, layers);
@@ -91,12 +91,12 @@ function restore(
   pkg: string,
   location: string,
   { path, copy, owners, entry }: Displaced,
-  replaces: string | undefined,
+  replaced: Stats | undefined,
 ): void {
   const stats = disk.stat(copy);
   if (!stats) return;
   const content = { type: "original", path: disk.locationOf(copy) } as const;
-  draft.write(pkg, path, { action: "restore", source: disk.show(copy), content, mode: stats.mode & 0o7777, replaces });
+  draft.write(pkg, path, { action: "restore", source: disk.show(copy), content, mode: stats.mode & 0o7777 }, replaced);
   draft.discardCopy(pkg, copy, stats);
   for (const owner of owners) if (entry && ledger.has(owner)) ledger.own(owner, location, entry);
 }

@@ -1,5 +1,6 @@
 import type { PackageRecord } from "../record/model.js";
 import type { Content } from "../source/types.js";
+import type { Access } from "./access.js";
 import type { Site } from "./site.js";
 
 /** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
@@ -8,6 +9,8 @@ export interface Plan {
   /** The packages that the command names, in order. */
   packages: string[];
   operations: Operation[];
+  /** Unchanged files whose time is brought in line. That alone is no change, so it needs some operation to go with. */
+  times: Retiming[];
   warnings: string[];
   notes: string[];
   /** Directories that the plan changes but this user may not. */
@@ -36,12 +39,24 @@ export type WriteContent =
 
 export const EMPTIED_DIRECTORY = "emptied directory";
 
-export interface Write extends Step {
+export interface Retiming {
+  location: string;
+  /** A file that no longer has this one was edited, and keeps its time. */
+  signature: string;
+  /** By default the install's time. */
+  mtime?: number;
+}
+
+export interface Write extends Step, Access {
   action: "install" | "set-aside" | "restore" | "record" | "update-record";
   source: string;
   content: WriteContent;
-  mode: number;
-  owner?: { uid: number; gid: number };
+  /** In milliseconds. By default an installed file gets the install's time. */
+  mtime?: number;
+  /** Writes with the same one become hard links of each other, where the file system allows. */
+  linkGroup?: string;
+  /** The name that the replaced file gets, which differs from `location` by case alone. */
+  renamedTo?: string;
   /** The signature of the file to replace, or EMPTIED_DIRECTORY. Anything else found there stops the command. */
   replaces?: string;
 }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
+import { loadNative } from "../native.js";
 
 /** One BLAKE3 computation at a time: `update` any number of times, then `finish`. */
 export interface Hasher {
@@ -7,13 +8,8 @@ export interface Hasher {
   finish(): string;
 }
 
-const GLIBC_BUILD = ["@napi-rs/blake-hash", process.platform, process.arch, "gnu"].join("-");
-
 export async function createHasher(): Promise<Hasher> {
-  // The package's own loader spends longer on telling glibc from musl than a small install spends on copying.
-  const native: typeof import("@napi-rs/blake-hash") | undefined = await import(/* @vite-ignore */ GLIBC_BUILD)
-    .catch(() => import("@napi-rs/blake-hash"))
-    .catch(() => undefined);
+  const native = await loadNative<typeof import("@napi-rs/blake-hash")>("blake-hash");
   if (native) {
     const state = new native.Blake3Hasher();
     return {

@@ -23,6 +23,8 @@ export interface FileEntry extends EntryBase {
   size?: number;
   stamp?: string;
   sourceStamp?: string;
+  /** The source's time, which the file must not get because other content at this path once had it. */
+  avoidedTime?: number;
   /** Only in a plan: the location of the write whose checksum the executor fills in. */
   awaits?: string;
 }

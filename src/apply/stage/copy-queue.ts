@@ -8,6 +8,7 @@ export interface FileCopy {
   staged: string;
   mode: number;
   size: number;
+  mtime: number;
 }
 
 /** For batching and progress: making a file takes about as long as copying this many bytes. */
@@ -23,6 +24,7 @@ export interface SharedQueue {
   paths: string;
   modes: Uint16Array;
   sizes: Float64Array;
+  mtimes: Float64Array;
   /** Where each batch starts, and where the last ends. */
   bounds: number[];
   isHashed: boolean;
@@ -67,6 +69,7 @@ export class CopyQueue {
       paths: paths.join("\0"),
       modes,
       sizes,
+      mtimes: Float64Array.from(copies, ({ mtime }) => mtime),
       bounds,
       isHashed,
       control: new Int32Array(new SharedArrayBuffer(12)),
@@ -86,7 +89,7 @@ export class CopyQueue {
 
   /** Copies until no batch is left, or the queue is stopped. It yields after each file and each piece of a long one. */
   *drain(hasher: Hasher | undefined): Generator<void> {
-    const { control, bounds, modes, sizes } = this.shared;
+    const { control, bounds, modes, sizes, mtimes } = this.shared;
     for (
       let batch = Atomics.add(control, NEXT_BATCH, 1);
       batch < this.batchCount;
@@ -97,10 +100,10 @@ export class CopyQueue {
         this.current = index;
         const source = this.paths[2 * index] as string;
         const staged = this.paths[2 * index + 1] as string;
-        const attributes = { mode: modes[index] as number, size: sizes[index] as number };
+        const metadata = { mode: modes[index] as number, size: sizes[index] as number, mtime: mtimes[index] };
         const written =
-          copySmall(source, staged, attributes, hasher) ??
-          (yield* this.watch(copyInPieces(source, staged, attributes, hasher)));
+          copySmall(source, staged, metadata, hasher) ??
+          (yield* this.watch(copyInPieces(source, staged, metadata, hasher)));
         if (!written) return;
         this.store(index, written);
         if (!this.advance(FILE_WEIGHT)) return;

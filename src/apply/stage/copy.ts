@@ -16,7 +16,7 @@ export async function stageCopies(
 ): Promise<void> {
   const copies = files.map(({ operation, staged }) => {
     const { path, size } = operation.content as Extract<Content, { type: "file" }>;
-    return { source: path, staged, mode: operation.mode, size };
+    return { source: path, staged, mode: operation.mode, size, mtime: operation.mtime as number };
   });
   const total = copies.reduce((sum, { size }) => sum + FILE_WEIGHT + size, 0);
   const queue = CopyQueue.of(copies, hasher !== undefined);

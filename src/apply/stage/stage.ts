@@ -1,6 +1,7 @@
 import { systemError } from "../../errors.js";
 import { parentOf } from "../../paths.js";
-import type { MakeDirectory, WriteContent } from "../../plan/types.js";
+import type { MakeDirectory, Write, WriteContent } from "../../plan/types.js";
+import { isAcl } from "../../plan/xattrs.js";
 import { createHasher, type Hasher } from "../../record/checksum.js";
 import { serializeRecord } from "../../record/format.js";
 import type { FileEntry, PackageRecord } from "../../record/model.js";
@@ -11,6 +12,8 @@ import { type Inventory, type Journal, namesOf } from "../journal.js";
 import type { Pauses } from "../pauses.js";
 import { stageCopies } from "./copy.js";
 import type { CopyThreads } from "./copy-threads.js";
+import { splitLinks, stageLinks } from "./links.js";
+import { prepareAttributes } from "./metadata.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
 import { copyInPieces, preserve, type Written, writeBytes, writeLink, writeTexts } from "./write.js";
 
@@ -23,6 +26,8 @@ export class Staging {
   constructor(
     private readonly planned: readonly PlannedSwap[],
     private readonly journal: Journal,
+    /** For the files that have no time of their own. */
+    private readonly installTime: number,
   ) {}
 
   /** Everything but the records. Gives the regular files, for flushing. */
@@ -34,31 +39,54 @@ export class Staging {
       for (const operation of members) {
         const staged = root + operation.location.slice(swap.location.length);
         if (operation.action === "mkdir") directories.push(stageDirectory(operation, staged));
-        else files.push({ operation, staged, nested: operation.location !== swap.location, written: undefined });
+        else
+          files.push({
+            operation: this.timed(operation),
+            staged,
+            nested: operation.location !== swap.location,
+            written: undefined,
+          });
       }
     });
 
-    const hasher = this.filesOf("record").length > 0 ? await createHasher() : undefined;
-    await stageCopies(
-      this.filesOf("file").filter(({ operation }) => !operation.owner),
-      hasher,
-      pauses,
-      threads,
+    const hasher = this.records.length > 0 ? await createHasher() : undefined;
+    const needsAttributes = files.some(
+      ({ operation }) => operation.attributes || operation.content.type === "original",
     );
-    const members = this.filesOf("member");
+    const accessOf = needsAttributes ? await prepareAttributes() : undefined;
+    const { firsts, links } = splitLinks(files);
+    const ofType = (type: WriteContent["type"]): StagedFile[] =>
+      firsts.filter(({ operation }) => operation.content.type === type);
+
+    const plainCopies = ofType("file").filter(({ operation }) => !operation.owner && !operation.attributes);
+    await stageCopies(plainCopies, hasher, pauses, threads);
+    const members = ofType("member");
     if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pauses);
-    for (const file of files)
+    for (const file of ofType("original")) {
+      const { path } = file.operation.content as { path: string };
+      await runCopy(file, preserve(path, file.staged, accessOf as NonNullable<typeof accessOf>), pauses);
+    }
+    for (const file of firsts)
       if (!file.written && file.operation.content.type !== "record") await stageOther(file, hasher, pauses);
+    await stageLinks(links, hasher, pauses);
     return files.filter(({ written }) => written?.isRegular).map(({ staged }) => staged);
   }
 
   /** They come last, because they hold the checksums of the rest. Gives their files. */
   stageRecords(withStamps: boolean): string[] {
-    const records = this.filesOf("record");
+    const { records } = this;
     const byLocation = new Map<string, StagedFile>();
     for (const file of records.length > 0 ? this.files : []) byLocation.set(file.operation.location, file);
     for (const file of records) stageRecord(file, byLocation, withStamps);
     return records.map(({ staged }) => staged);
+  }
+
+  warnings(): string[] {
+    return this.files.flatMap(({ operation, written }) => {
+      if (!written?.refused?.length) return [];
+      const outcome = written.refused.some(isAcl) ? ", so only its owner has access" : "";
+      return `${operation.path} could not be given ${written.refused.join(", ")}${outcome}`;
+    });
   }
 
   inventories(): Inventory[] {
@@ -72,8 +100,12 @@ export class Staging {
     );
   }
 
-  private filesOf(type: WriteContent["type"]): StagedFile[] {
-    return this.files.filter(({ operation }) => operation.content.type === type);
+  private get records(): StagedFile[] {
+    return this.files.filter(({ operation }) => operation.content.type === "record");
+  }
+
+  private timed(write: Write): Write {
+    return write.action === "install" && write.mtime === undefined ? { ...write, mtime: this.installTime } : write;
   }
 }
 
@@ -96,7 +128,6 @@ async function stageOther(file: StagedFile, hasher: Hasher | undefined, pauses: 
     throw failureOf(operation, error);
   }
   if (content.type === "file") await runCopy(file, copyInPieces(content.path, staged, operation, hasher), pauses);
-  if (content.type === "original") await runCopy(file, preserve(content.path, staged), pauses);
   if (pauses.isDue) await pauses.take("staging", 1);
 }
 
@@ -106,7 +137,7 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
   const complete = (entry: FileEntry): FileEntry => {
     if (entry.awaits === undefined) return entry;
     const { written, nested } = files.get(entry.awaits) as StagedFile & { written: Written };
-    const { path, replace, mode, offered, sourceStamp } = entry;
+    const { path, replace, mode, offered, avoidedTime, sourceStamp } = entry;
     const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
     return {
       path,
@@ -115,6 +146,7 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
       mode,
       size: written.stats.size,
       offered,
+      avoidedTime,
       sourceStamp,
       stamp,
     };

@@ -1,11 +1,8 @@
 // Creating one staged file. Nothing here ever opens an existing name for writing.
+
 import {
   closeSync,
   constants,
-  fchmodSync,
-  fchownSync,
-  fstatSync,
-  futimesSync,
   lchownSync,
   linkSync,
   lstatSync,
@@ -16,30 +13,32 @@ import {
   symlinkSync,
 } from "node:fs";
 import { RinstallError, tolerating } from "../../errors.js";
-import type { Write } from "../../plan/types.js";
+import type { Access } from "../../plan/access.js";
 import type { Hasher } from "../../record/checksum.js";
 import { NO_HARD_LINK, withoutModes, writeFully } from "../files.js";
+import { applyMetadata, type Metadata } from "./metadata.js";
 
 export interface Written {
   stats: Pick<Stats, "ino" | "size" | "mtimeMs" | "ctimeMs">;
   checksum?: string;
   /** Only a regular file can be opened to flush it. */
   isRegular: boolean;
+  /** The extended attributes that the file system refused. */
+  refused?: string[];
 }
-
-type Attributes = Pick<Write, "mode" | "owner">;
 
 /** A new file, hashed as it is written. */
 export class NewFile {
   private fd: number | undefined;
 
   constructor(
-    location: string,
-    private readonly attributes: Attributes,
+    private readonly location: string,
+    private readonly metadata: Metadata,
     private readonly hasher?: Hasher,
   ) {
-    // Until it has its owner, and its last byte, it grants no more than its final mode will.
-    this.fd = openSync(location, "wx", attributes.mode & (attributes.owner ? 0o700 : 0o777));
+    const { mode, owner, attributes } = metadata;
+    // Until it has its owner, its ACL and its last byte, it grants no more than it will in the end.
+    this.fd = openSync(location, "wx", owner || attributes ? 0o600 : mode & 0o777);
     hasher?.reset();
   }
 
@@ -48,20 +47,10 @@ export class NewFile {
     writeFully(this.fd as number, bytes);
   }
 
-  finish(times?: Pick<Stats, "atimeMs" | "mtimeMs">): Written {
-    const fd = this.fd as number;
-    const { mode, owner } = this.attributes;
-    if (owner) withoutModes(() => fchownSync(fd, owner.uid, owner.gid));
-    if (times) futimesSync(fd, times.atimeMs / 1000, times.mtimeMs / 1000);
-    let stats = fstatSync(fd);
-    if ((stats.mode & 0o7777) !== mode) {
-      // Set-id bits are safe only for the owner they were meant for.
-      const isOwnerKept = !owner || (owner.uid === stats.uid && owner.gid === stats.gid);
-      withoutModes(() => fchmodSync(fd, isOwnerKept ? mode : mode & 0o777));
-      stats = fstatSync(fd);
-    }
+  finish(): Written {
+    const applied = applyMetadata(this.fd as number, this.location, this.metadata);
     this.close();
-    return { stats, checksum: this.hasher?.finish(), isRegular: true };
+    return { ...applied, checksum: this.hasher?.finish(), isRegular: true };
   }
 
   close(): void {
@@ -71,8 +60,8 @@ export class NewFile {
   }
 }
 
-export function writeBytes(location: string, bytes: Uint8Array, attributes: Attributes, hasher?: Hasher): Written {
-  const file = new NewFile(location, attributes, hasher);
+export function writeBytes(location: string, bytes: Uint8Array, metadata: Metadata, hasher?: Hasher): Written {
+  const file = new NewFile(location, metadata, hasher);
   try {
     file.write(bytes);
     return file.finish();
@@ -81,8 +70,8 @@ export function writeBytes(location: string, bytes: Uint8Array, attributes: Attr
   }
 }
 
-export function writeTexts(location: string, texts: Iterable<string>, attributes: Attributes): Written {
-  const file = new NewFile(location, attributes);
+export function writeTexts(location: string, texts: Iterable<string>, metadata: Metadata): Written {
+  const file = new NewFile(location, metadata);
   try {
     let pending = "";
     for (const text of texts) {
@@ -109,10 +98,10 @@ const buffer = Buffer.allocUnsafeSlow(256 * 1024);
 export function copySmall(
   source: string,
   location: string,
-  attributes: Attributes & { size: number },
+  metadata: Metadata & { size: number },
   hasher?: Hasher,
 ): Written | undefined {
-  if (attributes.size >= buffer.length) return undefined;
+  if (metadata.size >= buffer.length) return undefined;
   const input = openSync(source, constants.O_RDONLY);
   let length: number;
   try {
@@ -121,26 +110,25 @@ export function copySmall(
     closeSync(input);
   }
   // A short read of the planned size is the end of the file.
-  return length === attributes.size ? writeBytes(location, buffer.subarray(0, length), attributes, hasher) : undefined;
+  return length === metadata.size ? writeBytes(location, buffer.subarray(0, length), metadata, hasher) : undefined;
 }
 
 /** Copies a file, yielding the size of each full piece so that the caller can pause in a long one. */
 export function* copyInPieces(
   source: string,
   location: string,
-  attributes: Attributes,
+  metadata: Metadata,
   hasher?: Hasher,
-  times?: Stats,
 ): Generator<number, Written> {
   const input = openSync(source, "r");
   let file: NewFile | undefined;
   try {
-    file = new NewFile(location, attributes, hasher);
+    file = new NewFile(location, metadata, hasher);
     for (let length = readSync(input, buffer); length > 0; length = readSync(input, buffer)) {
       file.write(buffer.subarray(0, length));
       if (length === buffer.length) yield length;
     }
-    return file.finish(times);
+    return file.finish();
   } finally {
     file?.close();
     closeSync(input);
@@ -148,16 +136,19 @@ export function* copyInPieces(
 }
 
 /** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
-export function* preserve(original: string, location: string): Generator<number, Written> {
+export function* preserve(
+  original: string,
+  location: string,
+  accessOf: (original: string, stats: Stats) => Access,
+): Generator<number, Written> {
   if (linkTo(original, location)) return writtenAt(location);
   const stats = lstatSync(original);
-  const { uid, gid } = stats;
   if (!stats.isFile()) {
     throw new RinstallError("conflict", `cannot set aside ${original}: it is a socket, device or FIFO`, {
       hint: "move it away",
     });
   }
-  return yield* copyInPieces(original, location, { mode: stats.mode & 0o7777, owner: { uid, gid } }, undefined, stats);
+  return yield* copyInPieces(original, location, { ...accessOf(original, stats), mtime: stats.mtimeMs });
 }
 
 /** Gives a file a second name; false where that is refused. A symlink can always be made again instead. */

@@ -1,0 +1,38 @@
+import type { Hasher } from "../../record/checksum.js";
+import type { Pauses } from "../pauses.js";
+import { runCopy, type StagedFile } from "./staged-file.js";
+import { copyInPieces, linkTo, type Written } from "./write.js";
+/** Of each group of hard links, only the first is written. */
+export function splitLinks(files: readonly StagedFile[]): { firsts: StagedFile[]; links: StagedFile[][] } {
+  const groups = new Map<string, StagedFile[]>();
+  const firsts = files.filter((file) => {
+    const { linkGroup } = file.operation;
+    if (linkGroup === undefined) return true;
+    if (!groups.has(linkGroup)) groups.set(linkGroup, []);
+    return groups.get(linkGroup)?.push(file) === 1;
+  });
+  return { firsts, links: [...groups.values()] };
+}
+
+/** A name that cannot be a link, as on another file system, gets a copy, and the next ones link to that. */
+export async function stageLinks(
+  groups: readonly StagedFile[][],
+  hasher: Hasher | undefined,
+  pauses: Pauses,
+): Promise<void> {
+  for (const group of groups) {
+    for (let index = 1; index < group.length; index++) {
+      const [earlier, file] = [group[index - 1], group[index]] as [StagedFile, StagedFile];
+      await runCopy(file, linkOrCopy(earlier, file, hasher), pauses);
+    }
+  }
+}
+
+function* linkOrCopy(
+  earlier: StagedFile,
+  { staged, operation }: StagedFile,
+  hasher: Hasher | undefined,
+): Generator<number, Written> {
+  if (linkTo(earlier.staged, staged)) return earlier.written as Written;
+  return yield* copyInPieces(earlier.staged, staged, operation, hasher);
+}

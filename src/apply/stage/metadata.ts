@@ -1,0 +1,77 @@
+// Giving a new file its owner, attributes, mode and time, in the order that never opens it to anyone else.
+
+import { fchmodSync, fchownSync, fstatSync, futimesSync, type Stats } from "node:fs";
+import { tolerating } from "../../errors.js";
+import type { Access } from "../../plan/access.js";
+import {
+  ACCESS_ACL,
+  type Attributes,
+  attributesOf,
+  isAcl,
+  loadAclProbe,
+  loadXattrs,
+  type Xattrs,
+} from "../../plan/xattrs.js";
+import { withoutModes } from "../files.js";
+
+export type Metadata = Access & { mtime?: number };
+
+let xattrs: Xattrs | undefined;
+
+/** Call it before writing a file that has `attributes`. Gives a function that reads all of a file's access, for a copy. */
+export async function prepareAttributes(): Promise<(location: string, stats: Stats) => Access> {
+  xattrs ??= await loadXattrs();
+  const probeAcl = xattrs ? undefined : await loadAclProbe();
+  return (location, { mode, uid, gid }) => ({
+    mode: mode & (probeAcl?.(location) ? 0o700 : 0o7777),
+    owner: { uid, gid },
+    attributes: xattrs && attributesOf(xattrs, location),
+  });
+}
+
+export function applyMetadata(fd: number, location: string, metadata: Metadata): { stats: Stats; refused?: string[] } {
+  const { owner, attributes, mtime } = metadata;
+  let { mode } = metadata;
+  if (mtime !== undefined) withoutModes(() => futimesSync(fd, Date.now() / 1000, secondsOf(mtime)));
+  if (owner) mode = giveTo(fd, owner, mode);
+  const refused = attributes && setAttributes(location, attributes);
+  // Without its ACL, the mask would become the group's own access.
+  if (refused?.some(isAcl)) mode &= 0o700;
+  const stats = fstatSync(fd);
+  if ((stats.mode & 0o7777) === mode) return { stats, refused };
+  withoutModes(() => fchmodSync(fd, mode));
+  return { stats: fstatSync(fd), refused };
+}
+
+/** Node takes a negative number to mean "now", and cuts a fraction down to microseconds, rounding errors included. */
+export function secondsOf(milliseconds: number): number | Date {
+  if (milliseconds < 0) return new Date(milliseconds);
+  return milliseconds / 1000 + (milliseconds % 1000 === 0 ? 0 : 4e-7);
+}
+
+/** Gives the mode that is safe for the owner and group which the file ends up with. */
+function giveTo(fd: number, { uid, gid }: NonNullable<Access["owner"]>, mode: number): number {
+  // Apart, because a user may choose among their groups but not give a file away. EINVAL: unmapped in a container.
+  const refusals = ["EPERM", "ENOTSUP", "EINVAL"];
+  tolerating(refusals, () => fchownSync(fd, -1, gid));
+  tolerating(refusals, () => fchownSync(fd, uid, -1));
+  const actual = fstatSync(fd);
+  if (actual.gid !== gid) return mode & (0o707 | ((mode & 0o007) << 3));
+  return actual.uid === uid ? mode : mode & 0o777;
+}
+
+function setAttributes(location: string, attributes: Attributes): string[] {
+  const loaded = xattrs as Xattrs;
+  if (!attributes[ACCESS_ACL] && loaded.getAttributeSync(location, ACCESS_ACL))
+    loaded.removeAttributeSync(location, ACCESS_ACL);
+  // The ACL last: it may take away the write access that the others need.
+  const names = Object.keys(attributes).sort((a, b) => Number(isAcl(a)) - Number(isAcl(b)));
+  return names.filter((name) => {
+    try {
+      loaded.setAttributeSync(location, name, attributes[name] as Uint8Array);
+      return false;
+    } catch {
+      return true;
+    }
+  });
+}
