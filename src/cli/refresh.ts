@@ -1,8 +1,9 @@
 import type { Refresh } from "../advice/caches.js";
 import type { Environment } from "../dirs/variables.js";
+import { commandLineOf } from "../printable.js";
 import { absoluteDirectoriesOf, findProgram } from "../programs.js";
 import type { Context } from "./command.js";
-import { commandLineOf, type RefreshOutcome } from "./report/refresh.js";
+import type { RefreshOutcome } from "./report/refresh.js";
 
 /** Runs each command whose program is on PATH. The files are in place by now, so a failure is only a warning. */
 export async function runRefreshes(

@@ -2,7 +2,7 @@
 
 import type { Stats } from "node:fs";
 import { parentOf } from "../paths.js";
-import { shellLineOf } from "../shell-line.js";
+import { commandLineOf } from "../printable.js";
 import { describeCapabilities } from "./capability.js";
 import {
   type Attributes,
@@ -129,7 +129,7 @@ export class AccessRules {
 
   private warnOfPrivilege(shown: string, what: string, command: string[]): void {
     this.warn(
-      `the new ${shown} does not get the old one's ${what}; to grant that again, run: ${shellLineOf([...command, shown])}`,
+      `the new ${shown} does not get the old one's ${what}; to grant that again, run: ${commandLineOf([...command, shown])}`,
     );
   }
 }

@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { childOf, isWithin, parentOf } from "../paths.js";
 import { recordPathOf } from "../record/state.js";
+import { isSharedIndex } from "../spec/indexes.js";
 import type { Planning } from "./planning.js";
 
 /** Notes that the package needs `path` and its parents. Those that an install made go with the last package. */
@@ -54,7 +55,12 @@ function noteDirectoriesThatStay({ disk, draft, outgoingDirectories }: Planning,
   for (const [location, { path }] of unneeded) {
     const others = (tolerating([...ABSENT, "EACCES"], () => readdirSync(location)) ?? []).filter((name) => {
       const child = childOf(location, name);
-      return !planned.has(child) && !outgoingDirectories.has(child) && !name.startsWith(".rinstall-");
+      return (
+        !planned.has(child) &&
+        !outgoingDirectories.has(child) &&
+        !name.startsWith(".rinstall-") &&
+        !isSharedIndex(child)
+      );
     });
     if (others.length === 0 || !disk.directory(path).exists) continue;
     const names = others.sort().slice(0, 3).join(", ") + (others.length > 3 ? ` and ${others.length - 3} more` : "");

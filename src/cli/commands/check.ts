@@ -1,7 +1,8 @@
 import { checkProject } from "../../inspect/check.js";
+import { printable } from "../../printable.js";
 import { openProject } from "../../source/project.js";
 import { defineCommand } from "../command.js";
-import { counted, printable } from "../report/terminal.js";
+import { counted } from "../report/terminal.js";
 import { commaSeparated, GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

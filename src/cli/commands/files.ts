@@ -1,7 +1,7 @@
+import { printable } from "../../printable.js";
 import { isLink } from "../../record/model.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
-import { printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

@@ -4,10 +4,10 @@ import { writeOutput } from "../../apply/output.js";
 import { ABSENT, RinstallError, tolerating } from "../../errors.js";
 import { proposeSpec } from "../../guess/propose.js";
 import { isWithin } from "../../paths.js";
+import { printable } from "../../printable.js";
 import { projectRootOf, SPEC_PATHS } from "../../source/project.js";
 import { LATEST_VERSION } from "../../spec/version.js";
 import { defineCommand } from "../command.js";
-import { printable } from "../report/terminal.js";
 import { GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

@@ -1,6 +1,6 @@
+import { printable } from "../../printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
-import { printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
+import { printable } from "../../printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
-import { printable } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
 import type { Site } from "../../plan/site.js";
+import { printable } from "../../printable.js";
 import { directoriesToChange, siteOf } from "../../verbs/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
 import { type Context, defineCommand } from "../command.js";
-import { printable } from "../report/terminal.js";
 import { CHANGE_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 const VERBS = { undone: ["Would undo", "Undid"], finished: ["Would finish", "Finished"] };

@@ -4,13 +4,13 @@ import { RinstallError } from "../../errors.js";
 import { selectPackages } from "../../layout/selection.js";
 import { withoutTrailingSlash } from "../../paths.js";
 import { Disk } from "../../plan/disk.js";
+import { printable } from "../../printable.js";
 import { releaseContents } from "../../release/contents.js";
 import { packArchive } from "../../release/pack.js";
-import { openProject } from "../../source/project.js";
+import { openProject, throwWithDoubts } from "../../source/project.js";
 import { interruptibly } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
-import { printable } from "../report/terminal.js";
 import { commaSeparated, GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
 
 const SUFFIX = ".tar.gz";
@@ -46,7 +46,7 @@ export default defineCommand({
       project,
       selectPackages(project.spec, commaSeparated("--pkgs", flags.packages)),
       path,
-    );
+    ).catch((error) => throwWithDoubts(error, project));
     const mode = 0o666 & ~process.umask();
     await interruptibly(terminal, {}, ({ signal }) =>
       writeOutput(path, packArchive(items, top, mtime), { mode, signal }),

@@ -1,7 +1,8 @@
 import { type Finding, verify } from "../../inspect/verify.js";
+import { printable } from "../../printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
-import { counted, printable } from "../report/terminal.js";
+import { counted } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

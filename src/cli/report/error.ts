@@ -1,5 +1,6 @@
 import type { Place, RinstallError } from "../../errors.js";
-import { printable, type Terminal } from "./terminal.js";
+import { printable } from "../../printable.js";
+import type { Terminal } from "./terminal.js";
 
 const EXCERPT_WIDTH = 160;
 

@@ -1,7 +1,8 @@
 import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
 import { viewOf } from "../../plan/view.js";
+import { printable } from "../../printable.js";
 import type { RefreshOutcome } from "./refresh.js";
-import { type Colour, printable, type Terminal } from "./terminal.js";
+import type { Colour, Terminal } from "./terminal.js";
 
 /** The words for a dry run and a real one. Directories come and go unannounced. */
 const VERBS: Partial<Record<Operation["action"], [dry: string, real: string, colour: Colour]>> = {

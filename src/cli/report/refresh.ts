@@ -1,5 +1,6 @@
 import type { Refresh } from "../../advice/caches.js";
-import { printable, type Terminal } from "./terminal.js";
+import { commandLineOf } from "../../printable.js";
+import type { Terminal } from "./terminal.js";
 
 export interface RefreshOutcome extends Refresh {
   result: "pending" | "done" | "failed" | "missing";
@@ -20,16 +21,4 @@ export function reportRefreshes(
     else if (result === "missing")
       terminal.note(`${subject} changed: skipped ${line}, as ${command[0]} is not on PATH`);
   }
-}
-
-/** For a person to paste into a shell. */
-export function commandLineOf(command: readonly string[]): string {
-  return command.map(quoted).join(" ");
-}
-
-function quoted(word: string): string {
-  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
-  if (printable(word) === word) return `'${word.replaceAll("'", "'\\''")}'`;
-  // Control characters are printed as escapes, which only this form reads back.
-  return `$'${printable(word.replaceAll("\\", "\\\\").replaceAll("'", "\\x27"))}'`;
 }

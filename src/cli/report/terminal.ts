@@ -2,6 +2,7 @@ import { fstatSync, statSync, writeSync } from "node:fs";
 import { whenReady } from "../../descriptors.js";
 import type { Environment } from "../../dirs/variables.js";
 import { hasCode, systemError } from "../../errors.js";
+import { printable } from "../../printable.js";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -78,18 +79,6 @@ export class Terminal {
     if (line || this.hasStatus) write(STDERR, ERASE_LINE + line);
     this.hasStatus = line !== "";
   }
-}
-
-const ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
-// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it escapes
-const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
-
-/** Escapes control characters, so that a file name cannot forge a line or drive the terminal. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
-    const code = character.charCodeAt(0).toString(16).padStart(2, "0");
-    return ESCAPES[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code}`);
-  });
 }
 
 /** Lines whose cells line up. */
