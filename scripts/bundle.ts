@@ -6,7 +6,7 @@ const ENTRIES: Record<string, string> = {
   index: "src/index.ts",
   dirs: "src/dirs/index.ts",
   env: "src/env/index.ts",
-  "copy-worker": "src/apply/copy-worker.ts",
+  "copy-worker": "src/apply/stage/copy-worker.ts",
 };
 
 const TARGET = { platform: "node", target: "node20" } as const;
@@ -43,7 +43,6 @@ export async function bundle(): Promise<Metafile> {
     write: false,
     metafile: true,
     mainFields: ["module", "main"],
-    external: ["@napi-rs/blake-hash"],
     alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
     plugins: [leanClipanion],
   });

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
 import { isWrite, type Operation } from "../../plan/types.js";
-import type { WorkerReport } from "../copy-worker.js";
 import { FILE_WEIGHT, type SharedQueue } from "./copy-queue.js";
+import type { WorkerReport } from "./copy-worker.js";
 
 /** A thread takes tens of milliseconds to start, so each must have about this much to do. */
 const WEIGHT_PER_THREAD = 48 * 1024 * 1024;

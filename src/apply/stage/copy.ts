@@ -1,10 +1,10 @@
 import { systemError } from "../../errors.js";
 import type { Hasher } from "../../record/checksum.js";
 import type { Content } from "../../source/types.js";
-import type { WorkerReport } from "../copy-worker.js";
 import type { Pauses } from "../pauses.js";
 import { CopyQueue, FILE_WEIGHT } from "./copy-queue.js";
 import type { CopyThreads } from "./copy-threads.js";
+import type { WorkerReport } from "./copy-worker.js";
 import { failureOf, type StagedFile } from "./staged-file.js";
 
 /** Stages the files that are plain copies, on every thread. No thread is still writing when it ends. */

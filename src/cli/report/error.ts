@@ -3,6 +3,7 @@ import { printable } from "../../printable.js";
 import type { Terminal } from "./terminal.js";
 
 const EXCERPT_WIDTH = 160;
+const MAX_JSON_LINE = 4096;
 
 export function reportError(terminal: Terminal, error: RinstallError): void {
   if (terminal.json)
@@ -27,7 +28,9 @@ export function reportError(terminal: Terminal, error: RinstallError): void {
 }
 
 function documentOf({ code, message, hint, place, output }: RinstallError): object {
-  return { code, message, hint, place, output };
+  // A file that is all one line would be repeated with each of its problems.
+  const isLong = (place?.text?.length ?? 0) > MAX_JSON_LINE;
+  return { code, message, hint, place: isLong ? { ...place, text: undefined } : place, output };
 }
 
 function excerptOf({ line, column, text }: Place): string[] {

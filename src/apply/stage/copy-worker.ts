@@ -1,7 +1,7 @@
 // A thread that helps to drain a copy queue.
 import { parentPort, workerData } from "node:worker_threads";
-import { createHasher } from "../record/checksum.js";
-import { CopyQueue } from "./stage/copy-queue.js";
+import { createHasher } from "../../record/checksum.js";
+import { CopyQueue } from "./copy-queue.js";
 
 /** What a thread sends when it has finished. An Error would lose its system fields on the way. */
 export type WorkerReport = { index: number; error: Partial<NodeJS.ErrnoException> } | null;
