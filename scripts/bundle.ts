@@ -1,5 +1,7 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { build, type Metafile, type Plugin, transform } from "esbuild";
+import { rollup } from "rollup";
 
 const ENTRIES: Record<string, string> = {
   rinstall: "src/cli/launch.ts",
@@ -9,6 +11,14 @@ const ENTRIES: Record<string, string> = {
   "copy-worker": "src/apply/stage/copy-worker.ts",
 };
 
+/** Where start-up time matters most. */
+const HOT_STARTS = [
+  ENTRIES.rinstall,
+  ENTRIES["copy-worker"],
+  "src/cli/commands/install.ts",
+  "src/cli/commands/env/command.ts",
+];
+const MODULES = "build/modules";
 const TARGET = { platform: "node", target: "node20" } as const;
 
 /** As it loads, clipanion opens the standard streams and the tty module. It only parses for us, and needs neither. */
@@ -30,33 +40,57 @@ const leanClipanion: Plugin = {
 
 /** Writes dist/: the entries, and the chunks that they load on demand. */
 export async function bundle(): Promise<Metafile> {
-  // esbuild splits only ES modules, but CommonJS starts faster and Node 20 can `require` it, so each chunk is converted.
-  const { outputFiles, metafile } = await build({
+  const { metafile } = await build({
     ...TARGET,
     bundle: true,
     logLevel: "warning",
     legalComments: "none",
     entryPoints: ENTRIES,
-    outdir: "dist",
+    outdir: MODULES,
     format: "esm",
     splitting: true,
-    write: false,
     metafile: true,
     mainFields: ["module", "main"],
     alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
     plugins: [leanClipanion],
   });
-  for (const { path, text } of outputFiles) {
-    const { code } = await transform(text, {
-      ...TARGET,
-      format: "cjs",
-      supported: { "dynamic-import": false },
-      minify: true,
-      banner: '"use strict";',
-    });
-    writeFileSync(path, code);
+  // esbuild splits only ES modules, and finely. CommonJS starts faster and Node 20 can `require` it, and fewer files load
+  // sooner: Rollup's output saves about 20 ms.
+  const modules = await rollup({
+    input: Object.keys(ENTRIES).map((name) => `${MODULES}/${name}.js`),
+    external: (name) => isBuiltin(name),
+    treeshake: false,
+  });
+  const { output } = await modules.generate({
+    format: "cjs",
+    dynamicImportInCjs: false,
+    hoistTransitiveImports: false,
+    chunkFileNames: "[name].js",
+    manualChunks: joinedChunksOf(metafile),
+  });
+  for (const chunk of output.filter((each) => each.type === "chunk")) {
+    const { code } = await transform(chunk.code, { ...TARGET, format: "cjs", minify: true });
+    writeFileSync(`dist/${chunk.fileName}`, code);
   }
   chmodSync("dist/rinstall.js", 0o755);
   writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
   return metafile;
+}
+
+/** Joins the shared chunks that the same hot starts load, so that none loads more than it did. */
+function joinedChunksOf({ outputs }: Metafile): Record<string, string[]> {
+  const loadedBy = HOT_STARTS.map((source) => {
+    const entry = Object.keys(outputs).find((path) => outputs[path]?.entryPoint === source);
+    if (!entry) throw new Error(`${source} is no entry of the bundle`);
+    const loaded = new Set([entry]);
+    for (const path of loaded)
+      for (const each of outputs[path]?.imports ?? []) if (each.kind === "import-statement") loaded.add(each.path);
+    return loaded;
+  });
+  const joined: Record<string, string[]> = {};
+  for (const [path, { entryPoint }] of Object.entries(outputs)) {
+    const key = loadedBy.map((loaded) => Number(loaded.has(path))).join("");
+    if (!entryPoint && key.includes("1")) joined[`shared-${key}`] = [...(joined[`shared-${key}`] ?? []), path];
+  }
+  return joined;
 }

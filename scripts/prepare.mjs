@@ -6,8 +6,8 @@ import { existsSync } from "node:fs";
 const npm = (...words) =>
   execFileSync(process.execPath, [process.env.npm_execpath, ...words], { stdio: ["ignore", 2, 2] });
 
-// esbuild's binary is an optional package of its own, which --omit=optional leaves out.
-if (!existsSync("node_modules/tsx") || !existsSync("node_modules/@esbuild")) {
+// The bundlers' binaries are optional packages, which --omit=optional leaves out.
+if (!existsSync("node_modules/tsx") || !existsSync("node_modules/@esbuild") || !existsSync("node_modules/@rollup")) {
   npm(
     "ci",
     "--global=false",
