@@ -1,11 +1,14 @@
 import { isUtf8 } from "node:buffer";
 import {
   accessSync,
+  closeSync,
   constants,
   lstatSync,
+  openSync,
   readdirSync,
   readFileSync,
   readlinkSync,
+  readSync,
   type Stats,
   statSync,
 } from "node:fs";
@@ -16,6 +19,7 @@ import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
 import type { Content, FileSource, Source, SourceTree } from "./types.js";
+import { HEAD_BYTES } from "./types.js";
 
 /** The sources of a project in a directory. */
 export class DirectoryTree implements SourceTree {
@@ -63,6 +67,16 @@ export class DirectoryTree implements SourceTree {
 
   async read(paths: string[]): Promise<Buffer[]> {
     return paths.map((path) => readFileSync(path));
+  }
+
+  headOf(path: string): Buffer {
+    const fd = openSync(path, "r");
+    try {
+      const bytes = Buffer.alloc(HEAD_BYTES);
+      return bytes.subarray(0, readSync(fd, bytes));
+    } finally {
+      closeSync(fd);
+    }
   }
 
   contentOf({ path, size, stamp }: FileSource): Content {

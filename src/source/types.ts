@@ -29,6 +29,8 @@ export type Source = { path: string; mode: number } & (
   | { type: "unusable"; reason: string }
 );
 
+export const HEAD_BYTES = 256;
+
 export type FileSource = Extract<Source, { type: "file" }>;
 
 /** Where to get what a package ships at one path. */
@@ -50,5 +52,7 @@ export interface SourceTree {
   /** The path as messages give it: relative to the project. */
   describe(path: string): string;
   read(paths: string[]): Promise<Buffer[]>;
+  /** A file's first HEAD_BYTES. Unlike `read`, it costs no pass through an archive. */
+  headOf(path: string): Buffer;
   contentOf(source: FileSource): Content;
 }

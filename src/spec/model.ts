@@ -10,6 +10,8 @@ export interface Spec {
 
 export interface Package {
   name: string;
+  /** The program's own. */
+  version?: string;
   rust: boolean;
   /** Set for the flat format, with the program's own version if it states one. */
   flat?: { version?: string };

@@ -8,11 +8,9 @@ import { profilePathOf } from "../cargo.js";
 import { RELEASE_MARKER } from "../lookup.js";
 import { type ProjectOptions, SPEC_PATHS } from "../project.js";
 import type { FileSource, Project } from "../types.js";
-import { type Sink, scanArchive } from "./scan.js";
-import { surveyInto } from "./survey.js";
-import { ArchiveTree } from "./tree.js";
+import { indexArchive } from "./index-archive.js";
+import type { ArchiveTree } from "./tree.js";
 
-/** Checks and indexes a whole archive without unpacking it, so that even a dry run writes nothing. */
 export async function openArchive(name: string, options: ProjectOptions): Promise<Project> {
   const archive = resolve(options.cwd, name);
   const stats = tolerating(ABSENT, () => statSync(archive));
@@ -21,8 +19,7 @@ export async function openArchive(name: string, options: ProjectOptions): Promis
       hint: "give --tarball a file; it is read twice, so a pipe will not do",
     });
   }
-  const tree: ArchiveTree = new ArchiveTree((paths) => readMembers(archive, name, tree, paths));
-  await surveyInto(tree, archive, name);
+  const tree = await indexArchive(archive, name);
 
   const { project, spec: specSource } = findSpec(tree, name);
   const isRelease = tree.items.has(childOf(project, RELEASE_MARKER));
@@ -46,23 +43,4 @@ function findSpec(tree: ArchiveTree, name: string): { project: string; spec: Fil
   throw new RinstallError("invalid-archive", `${name} holds ${spec && other ? "several projects" : "no install.yml"}`, {
     hint: 'make the archive with "rinstall tarball"',
   });
-}
-
-async function readMembers(archive: string, name: string, tree: ArchiveTree, paths: string[]): Promise<Buffer[]> {
-  const indexes = paths.map((path) => (tree.contentOf({ path }) as { index: number }).index);
-  const wanted = new Set(indexes);
-  const contents = new Map<number, Buffer>();
-  const onMember = (_member: unknown, index: number): Sink | undefined => {
-    const pieces: Buffer[] = [];
-    return wanted.has(index)
-      ? { write: (bytes) => pieces.push(bytes), end: () => contents.set(index, Buffer.concat(pieces)) }
-      : undefined;
-  };
-  if (wanted.size > 0) await scanArchive(archive, name, { onMember, between: () => contents.size === wanted.size });
-  if (contents.size < wanted.size) {
-    throw new RinstallError("changed-meanwhile", `${name} changed while it was being read`, {
-      hint: "run the command again",
-    });
-  }
-  return indexes.map((index) => contents.get(index) as Buffer);
 }

@@ -5,12 +5,13 @@ import { nameOf } from "../../paths.js";
 import { createHasher } from "../../record/checksum.js";
 import { RELEASE_MARKER } from "../lookup.js";
 import type { Content } from "../types.js";
+import { HEAD_BYTES } from "../types.js";
 import { type ArchiveMember, assertWithinLimits } from "./member.js";
 import { type Sink, scanArchive } from "./scan.js";
 import type { ArchiveTree, Item } from "./tree.js";
 
 const MAX_PATH_LENGTH = 4095;
-const APPLE_DOUBLE_MAGIC = "00051607";
+const APPLE_DOUBLE_MAGIC = "\x00\x05\x16\x07";
 /** The range of a Date. */
 const MAX_TIME = 8.64e15;
 
@@ -96,11 +97,12 @@ export async function surveyInto(tree: ArchiveTree, archive: string, name: strin
     hasher.reset();
     return {
       write: (bytes) => {
-        if (start.length < APPLE_DOUBLE_MAGIC.length) start += bytes.toString("hex", 0, 4);
+        if (start.length < HEAD_BYTES) start += bytes.toString("latin1", 0, HEAD_BYTES - start.length);
         hasher.update(bytes);
       },
       end: () => {
         content.checksum = hasher.finish();
+        tree.heads.set(content, start);
         if (start.startsWith(APPLE_DOUBLE_MAGIC)) appleDoubles.add(content);
         enter(member, item);
       },

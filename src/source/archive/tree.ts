@@ -12,6 +12,8 @@ export type Item = Source & { content?: Content };
 export class ArchiveTree implements SourceTree {
   roots: Roots = { project: "/", isRelease: true };
   readonly items = new Map<string, Item>([["/", { type: "directory", path: "/", mode: 0o755 }]]);
+  /** The start of each file, one character for each byte. */
+  readonly heads = new Map<Content, string>();
   private readonly children = new Map<string, string[]>([["/", []]]);
 
   constructor(readonly read: (paths: string[]) => Promise<Buffer[]>) {}
@@ -57,6 +59,10 @@ export class ArchiveTree implements SourceTree {
       .filter((path) => !isReleaseBookkeeping(this.roots, directory, nameOf(path)))
       .sort()
       .map((path) => this.items.get(path) as Item);
+  }
+
+  headOf(path: string): Buffer {
+    return Buffer.from(this.heads.get(this.contentOf({ path })) ?? "", "latin1");
   }
 
   describe(path: string): string {
