@@ -33,12 +33,19 @@ export const HEAD_BYTES = 256;
 
 export type FileSource = Extract<Source, { type: "file" }>;
 
+export interface ArchiveFile {
+  /** For messages. */
+  name: string;
+  /** A path, or the descriptor of a download that has no name on disk. Whoever opened that closes it. */
+  file: string | number;
+}
+
 /** Where to get what a package ships at one path. */
 export type Content =
   | { type: "file"; path: string; size: number; stamp?: string }
   | { type: "bytes"; bytes: Uint8Array }
-  /** The member of a tar archive at this position, counted from 0. */
-  | { type: "member"; archive: string; index: number; size: number; checksum: string }
+  /** The member of an archive at this position, counted from 0. */
+  | { type: "member"; archive: ArchiveFile; index: number; size: number; checksum: string }
   | { type: "link"; target: string };
 
 /** Where a project's files come from. Paths are the tree's own. */

@@ -1,6 +1,6 @@
 import { RinstallError } from "../../errors.js";
 import { createHasher } from "../../record/checksum.js";
-import { type Sink, scanArchive } from "../../source/archive/scan.js";
+import { ANY_NAME, type Sink, scanArchive } from "../../source/archive/scan.js";
 import type { Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
@@ -46,7 +46,8 @@ export async function stageMembers(files: readonly StagedFile[], pauses: Pauses)
   }
 
   try {
-    await scanArchive(archive, archive, {
+    await scanArchive(archive, {
+      loneName: ANY_NAME,
       onMember: (_member, index) => (waiting.has(index) ? sinkOf(waiting.get(index) as StagedFile) : undefined),
       between: async () => {
         if (pauses.isDue) await pauses.take("staging", done / total);
@@ -60,7 +61,7 @@ export async function stageMembers(files: readonly StagedFile[], pauses: Pauses)
   for (const file of files) {
     const first = firsts.get(memberOf(file).index) as StagedFile;
     if (first.written?.checksum !== memberOf(file).checksum) {
-      throw new RinstallError("changed-meanwhile", `${archive} changed after the plan was made`, {
+      throw new RinstallError("changed-meanwhile", `${archive.name} changed after the plan was made`, {
         hint: "run the command again",
       });
     }

@@ -1,10 +1,8 @@
-import { createReadStream } from "node:fs";
-import { open } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { damaged, unsupported } from "./member.js";
+import { PIECE_BYTES, type StoredFile } from "./stored.js";
 
-const PIECE_BYTES = 256 * 1024;
 const MAGIC_BYTES = 10;
 
 /** Formats by their first bytes, in hexadecimal. */
@@ -23,14 +21,12 @@ const UNSUPPORTED: Record<string, RegExp> = {
 };
 
 /** A file's bytes, decompressed if need be. Its content decides that, not its name. */
-export async function* decompressed(path: string): AsyncGenerator<Buffer> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(MAGIC_BYTES), 0, MAGIC_BYTES, 0).finally(() => file.close());
-  const start = buffer.toString("hex");
+export async function* decompressed(file: StoredFile): AsyncGenerator<Buffer> {
+  const start = (await file.read(0, MAGIC_BYTES)).toString("hex");
   for (const [format, magic] of Object.entries(UNSUPPORTED)) {
     if (magic.test(start)) throw unsupported(format);
   }
-  const stored = createReadStream(path, { highWaterMark: PIECE_BYTES });
+  const stored = file.pieces();
   try {
     // A failure of either stream comes out of the iteration.
     yield* GZIP.test(start) ? pipeline(stored, createGunzip({ chunkSize: PIECE_BYTES }), () => {}) : stored;

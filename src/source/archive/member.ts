@@ -17,6 +17,8 @@ export interface ArchiveMember {
   linkTarget: Buffer;
   /** Must be read to its end before the next member. The pieces must not be written to. */
   content: AsyncIterable<Buffer>;
+  /** It is the whole of a file that is no archive. Its size shows only in reading it, and is given as 0. */
+  isLone?: boolean;
 }
 
 /** The cause of a reader's errors. A reader does not know the archive's name, so its messages lack a subject. */

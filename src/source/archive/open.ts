@@ -19,7 +19,7 @@ export async function openArchive(name: string, options: ProjectOptions): Promis
       hint: "give --tarball a file; it is read twice, so a pipe will not do",
     });
   }
-  const tree = await indexArchive(archive, name);
+  const tree = await indexArchive({ name, file: archive });
 
   const { project, spec: specSource } = findSpec(tree, name);
   const isRelease = tree.items.has(childOf(project, RELEASE_MARKER));

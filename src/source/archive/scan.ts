@@ -1,10 +1,10 @@
-import { systemError } from "../../errors.js";
-import { decompressed } from "./decompress.js";
-import { type ArchiveMember, assertWithinLimits, MAX_MEMBERS, naming } from "./member.js";
-import { membersOfTar } from "./tar/read.js";
+import type { ArchiveFile } from "../types.js";
+import { membersOf } from "./formats.js";
+import { type ArchiveMember, assertWithinLimits, naming } from "./member.js";
+import { StoredFile } from "./stored.js";
 
-/** Room for headers and padding, on top of the limit on content. */
-const MAX_OVERHEAD_BYTES = MAX_MEMBERS * 2048;
+/** The `loneName` of a later pass, which knows members by their position. */
+export const ANY_NAME = "lone";
 
 export interface Sink {
   write(bytes: Buffer): void;
@@ -12,6 +12,8 @@ export interface Sink {
 }
 
 export interface Scan {
+  /** Makes a file that is no archive a member of this name, rather than an error. */
+  loneName?: string;
   /** Gives the place for the member's content, if it is wanted. Members are counted from 0. */
   onMember(member: ArchiveMember, index: number): Sink | undefined;
   /** Runs between pieces of the archive. True ends the scan early. */
@@ -19,10 +21,13 @@ export interface Scan {
 }
 
 /** Streams an archive. Nothing is unpacked here, and no name in it is ever used as a path. */
-export async function scanArchive(path: string, name: string, { onMember, between }: Scan): Promise<void> {
+export async function scanArchive(archive: ArchiveFile, { loneName, onMember, between }: Scan): Promise<void> {
+  const { name } = archive;
   let [count, declared] = [0, 0];
+  let file: StoredFile | undefined;
   try {
-    for await (const member of membersOfTar(piecesOf(path, name))) {
+    file = await StoredFile.open(archive);
+    for await (const member of membersOf(file, archive, loneName)) {
       declared += member.size;
       assertWithinLimits(name, declared, count + 1);
       const sink = onMember(member, count++);
@@ -35,18 +40,7 @@ export async function scanArchive(path: string, name: string, { onMember, betwee
     }
   } catch (error) {
     throw naming(name, error);
-  }
-}
-
-async function* piecesOf(path: string, name: string): AsyncGenerator<Buffer> {
-  let read = 0;
-  try {
-    for await (const piece of decompressed(path)) {
-      read += piece.length;
-      assertWithinLimits(name, read - MAX_OVERHEAD_BYTES, 0);
-      yield piece;
-    }
-  } catch (error) {
-    throw systemError(`read ${name}`, error);
+  } finally {
+    await file?.close();
   }
 }

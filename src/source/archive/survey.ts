@@ -4,7 +4,7 @@ import { RinstallError } from "../../errors.js";
 import { nameOf } from "../../paths.js";
 import { createHasher } from "../../record/checksum.js";
 import { RELEASE_MARKER } from "../lookup.js";
-import type { Content } from "../types.js";
+import type { ArchiveFile, Content } from "../types.js";
 import { HEAD_BYTES } from "../types.js";
 import { type ArchiveMember, assertWithinLimits } from "./member.js";
 import { type Sink, scanArchive } from "./scan.js";
@@ -16,7 +16,8 @@ const APPLE_DOUBLE_MAGIC = "\x00\x05\x16\x07";
 const MAX_TIME = 8.64e15;
 
 /** Checks every member of an archive, and enters it in the tree with its checksum. */
-export async function surveyInto(tree: ArchiveTree, archive: string, name: string): Promise<void> {
+export async function surveyInto(tree: ArchiveTree, archive: ArchiveFile, loneName?: string): Promise<void> {
+  const { name } = archive;
   const hasher = await createHasher();
   const appleDoubles = new Set<Content | undefined>();
   /** A hard link may still name one of these. */
@@ -93,14 +94,16 @@ export async function surveyInto(tree: ArchiveTree, archive: string, name: strin
       enter(member, item);
       return undefined;
     }
-    let start = "";
+    let [start, size] = ["", 0];
     hasher.reset();
     return {
       write: (bytes) => {
         if (start.length < HEAD_BYTES) start += bytes.toString("latin1", 0, HEAD_BYTES - start.length);
         hasher.update(bytes);
+        size += bytes.length;
       },
       end: () => {
+        if (member.isLone && item.type === "file") [tree.isLoneFile, item.size, content.size] = [true, size, size];
         content.checksum = hasher.finish();
         tree.heads.set(content, start);
         if (start.startsWith(APPLE_DOUBLE_MAGIC)) appleDoubles.add(content);
@@ -109,5 +112,5 @@ export async function surveyInto(tree: ArchiveTree, archive: string, name: strin
     };
   }
 
-  await scanArchive(archive, name, { onMember });
+  await scanArchive(archive, { loneName, onMember });
 }

@@ -11,6 +11,8 @@ export type Item = Source & { content?: Content };
 /** An archive's members as a tree in memory, under a root "/" that no symlink can lead out of. */
 export class ArchiveTree implements SourceTree {
   roots: Roots = { project: "/", isRelease: true };
+  /** The file was no archive, and is the one item here. */
+  isLoneFile = false;
   readonly items = new Map<string, Item>([["/", { type: "directory", path: "/", mode: 0o755 }]]);
   /** The start of each file, one character for each byte. */
   readonly heads = new Map<Content, string>();
