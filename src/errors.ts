@@ -11,6 +11,7 @@ export type ErrorCode =
   | "missing-source"
   | "invalid-source"
   | "invalid-archive"
+  | "download-failed"
   | "invalid-destination"
   | "conflict"
   | "already-installed"
