@@ -1,12 +1,10 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join, posix } from "node:path";
-import { Document, Scalar, visit } from "yaml";
+import { basename, dirname, join } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { isWithin } from "../paths.js";
 import { cargoMetadataOf } from "../source/cargo.js";
-import { KINDS } from "../spec/kinds.js";
-import { LATEST_VERSION } from "../spec/version.js";
 import { type Proposal, recognise } from "./recognise.js";
+import { destinationOf, specTextOf } from "./spec-text.js";
 import { survey } from "./survey.js";
 
 export interface ProposedSpec {
@@ -24,23 +22,7 @@ export async function proposeSpec(root: string, env: Environment, schema: string
     ...recognise(survey(root), name, built.proposals.length > 0),
   ]);
 
-  const pkg: Record<string, unknown> = isRust ? { type: "rust" } : {};
-  for (const { key } of KINDS) {
-    const entries = proposals.filter((proposal) => proposal.key === key).map(entryOf);
-    const [outer, shell] = key.split(".") as [string, string?];
-    if (entries.length > 0) pkg[outer] = shell ? { ...(pkg[outer] as object), [shell]: entries } : entries;
-  }
-  const document = new Document(
-    { rinstall: LATEST_VERSION, pkgs: new Map([[name, pkg]]) },
-    { version: "1.2", compat: "yaml-1.1" },
-  );
-  visit(document, {
-    Scalar(_key, node) {
-      // Block scalars and bare odd characters are too easy to damage in an editor.
-      if (typeof node.value === "string" && /[^\p{L}\p{N} ./+_@$-]/u.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
-    },
-  });
-  const body = document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
+  const body = specTextOf(name, proposals, isRust ? { type: "rust" } : {});
   return { text: `# yaml-language-server: $schema=${encodeURI(schema)}\n${body}`, entryCount: proposals.length };
 }
 
@@ -73,18 +55,10 @@ async function cargoProposals(root: string, env: Environment): Promise<{ name?: 
 function withoutCollisions(proposals: readonly Proposal[]): Proposal[] {
   const byDestination = new Map<string, Proposal>();
   for (const proposal of proposals) {
-    const { src = "", dst = "", dimensions, type, tmpl } = proposal.fields;
-    const destination = [proposal.key, dimensions, type, dst, dst && !dst.endsWith("/") ? "" : posix.basename(src)]
-      .filter(Boolean)
-      .join("/");
+    const { tmpl } = proposal.fields;
+    const destination = destinationOf(proposal);
     if (!byDestination.has(destination) || (tmpl && !byDestination.get(destination)?.fields.tmpl))
       byDestination.set(destination, proposal);
   }
   return [...byDestination.values()];
-}
-
-function entryOf({ fields }: Proposal): unknown {
-  const src = fields.src?.replace(/[*{]/g, "\\$&").replace(/^\$PROJECTDIR\//, "./$&");
-  const given = Object.entries({ ...fields, src }).filter(([, value]) => value !== undefined);
-  return given.length === 1 ? src : Object.fromEntries(given);
 }

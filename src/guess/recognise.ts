@@ -13,19 +13,22 @@ export interface Proposal {
     dimensions?: string;
     pixmaps?: true;
     type?: string;
+    exclude?: string[];
+    mode?: string;
   };
 }
 
 type Rule = (file: Found, project: string) => Proposal | undefined;
 
-const HOUSEKEEPING =
+export const HOUSEKEEPING =
   /^(configure|config\.\w+|autogen|bootstrap|build|compile|depcomp|missing|ltmain|libtool|(un)?install(-sh)?|setup|release|publish|gradlew|mvnw|(run[-_]?)?tests?([-_].*)?|.*[-_]test|ci|lint)(\.\w+)?$/;
 /** Desktops look only in the directories that the hicolor theme lists. */
 const HICOLOR_SIZES = [16, 22, 24, 32, 36, 48, 64, 72, 96, 128, 192, 256, 512];
+export const LICENCE = /^(LICEN[CS]E|COPYING|UNLICENSE|NOTICE)([-._].*)?$/i;
 const LIBRARY = /^lib.+\.(a|dylib|so(\.\d+)*)$/;
 const LIBRARY_DIRECTORY = /^(|(build|out|lib|src)(\/(lib|src))?)$/;
 
-const as = (key: string, { path }: Found, more: Proposal["fields"] = {}): Proposal => ({
+export const as = (key: string, { path }: Found, more: Proposal["fields"] = {}): Proposal => ({
   key,
   fields: { src: path, ...more },
 });
@@ -39,7 +42,7 @@ function plainOrTemplate(key: string, file: Found): Proposal | undefined {
   return isFillable ? as(key, file, { dst: file.name.slice(0, -3), tmpl: true }) : undefined;
 }
 
-function completion(file: Found): Proposal | undefined {
+export function completion(file: Found): Proposal | undefined {
   const { name, path } = file;
   const isAmongCompletions = /complet/i.test(path);
   if (/^_|\.zsh$/.test(name) && file.head().startsWith("#compdef")) {
@@ -75,7 +78,7 @@ function unit(file: Found): Proposal | undefined {
   return plainOrTemplate(isUsers ? "systemd-user-units" : "systemd-units", file);
 }
 
-function icon(file: Found, project: string): Proposal | undefined {
+export function icon(file: Found, project: string): Proposal | undefined {
   const [, stem = "", format] = /^(.*)\.(png|svg|xpm)$/.exec(file.name) ?? [];
   const isNamedLikeOne = stem.toLowerCase().split(".").at(-1) === project.toLowerCase() || stem === "icon";
   if (!format || !(isNamedLikeOne || /(^|\/)(icons?|hicolor|pixmaps)(\/|$)/.test(file.directory))) return undefined;
@@ -108,14 +111,7 @@ function header(file: Found): Proposal | undefined {
 }
 
 const RULES: Rule[] = [
-  (file) =>
-    when(
-      /^(LICEN[CS]E|COPYING|UNLICENSE|NOTICE)([-._].*)?$/i.test(file.name)
-        ? !file.directory
-        : file.directory === "LICENSES",
-      "licenses",
-      file,
-    ),
+  (file) => when(LICENCE.test(file.name) ? !file.directory : file.directory === "LICENSES", "licenses", file),
   (file) => when(!file.directory && /^(README|CHANGELOG|NEWS)(\.\w+)?$/i.test(file.name), "docs", file),
   header,
   (file) => (/\.pc(\.in)?$/.test(file.name) ? plainOrTemplate("pkg-config", file) : undefined),

@@ -2,7 +2,8 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { nameOf } from "../paths.js";
 import { DirectoryTree } from "../source/directory.js";
 
-const SKIPPED =
+/** Directories that hold other people's files, or files only for developers. */
+export const SKIPPED =
   /^(\..*|node_modules|target|vendor|third[-_]party|subprojects|tests?|testdata|fixtures|examples?|bench(es|marks?)?|debian|CMakeFiles|venv|__pycache__)$/;
 const MAX_DEPTH = 7;
 const HEAD_BYTES = 8192;

@@ -1,0 +1,75 @@
+// Which of a release's programs are meant to be run by name.
+import { mismatchOf, platformOf } from "./binary.js";
+import { commandOf } from "./names.js";
+import { HOUSEKEEPING } from "./recognise.js";
+import { type Found, SKIPPED } from "./survey.js";
+
+export const SHARED_LIBRARY = /\.(so(\.\d+)*|dylib|dll|node)$/i;
+const BIN = /^(usr\/)?(local\/)?s?bin$/;
+const HELPER =
+  /^(chrome[-_]sandbox|.*crashpad[-_]handler|crash[-_]?reporter|fsnotifier|restarter|AppRun|ld-(linux|musl).*|\..*)$/;
+const INSTALLER = /^((un|post|pre)-?)?install(er)?([-_.].*)?$|^setup(\.\w+)?$/i;
+const NOT_FOR_USERS = /^(tests?|testdata|fixtures|examples?|node_modules|\..*)$/;
+
+export function isCompiled(file: Found): boolean {
+  return !SHARED_LIBRARY.test(file.name) && platformOf(file.head()) !== undefined;
+}
+
+export function isProgram(file: Found): boolean {
+  return /^#![ \t]*\//.test(file.head()) || isCompiled(file);
+}
+
+export function isInBin({ directory }: Found): boolean {
+  return BIN.test(directory);
+}
+
+export function isNamedFor(pkg: string, { name }: Found): boolean {
+  return (
+    commandOf(name)
+      .replace(/\.(exe|sh|py|pl|rb|js)$/, "")
+      .toLowerCase() === pkg.toLowerCase()
+  );
+}
+
+/** Those in bin/, or else those at the top, or else the shallowest. */
+export function entryPointsOf<File extends Found>(files: readonly File[], pkg: string): File[] {
+  const hasModes = files.some(({ isExecutable }) => isExecutable);
+  const isNamed = (file: Found): boolean => isNamedFor(pkg, file);
+  const isCandidate = (file: Found): boolean => {
+    if (HELPER.test(file.name) || !isProgram(file)) return false;
+    if (isCompiled(file) || isNamed(file)) return true;
+    if (INSTALLER.test(file.name) || (hasModes && !file.isExecutable)) return false;
+    return isInBin(file) || !HOUSEKEEPING.test(file.name);
+  };
+
+  const inBin = files.filter((file) => isInBin(file) && isCandidate(file));
+  const atTop = files.filter((file) => !file.directory && isCandidate(file));
+  if (inBin.length > 0) return forThisMachine(inBin.some(isNamed) ? inBin : [...atTop.filter(isNamed), ...inBin]);
+
+  if (atTop.some((file) => isCompiled(file) || isNamed(file))) {
+    // An application that lies among its own libraries has helpers there too, under any name.
+    const isBundle = files.some(({ directory, name }) => !directory && SHARED_LIBRARY.test(name));
+    if (isBundle && atTop.some(isNamed)) return forThisMachine(atTop.filter(isNamed));
+    return forThisMachine(atTop.filter((file) => isCompiled(file) || isNamed(file) || !file.name.includes(".")));
+  }
+  if (atTop.length > 0) return atTop;
+
+  const deeper = forThisMachine(
+    files.filter((file) => {
+      const directories = file.directory.split("/");
+      if (directories.some((name) => NOT_FOR_USERS.test(name)) || !isCandidate(file)) return false;
+      const isInOwnBin = directories.at(-1) === "bin" && !directories.some((name) => SKIPPED.test(name));
+      return isCompiled(file) || isInOwnBin || (isNamed(file) && !/complet/.test(file.directory));
+    }),
+  );
+  const best = deeper.find(({ directory }) => directory.endsWith("/bin")) ?? deeper.find(isNamed) ?? deeper[0];
+  return deeper.filter(({ directory }) => directory === best?.directory);
+}
+
+/** Of a release for several platforms, only the programs that run here. */
+function forThisMachine<File extends Found>(programs: File[]): File[] {
+  const fitting = programs.filter((file) => !mismatchOf(platformOf(file.head())));
+  const isServed = (file: File): boolean =>
+    fitting.some((other) => isCompiled(other) || commandOf(other.name) === commandOf(file.name).replace(/\.exe$/i, ""));
+  return programs.filter((file) => fitting.includes(file) || !isServed(file));
+}

@@ -1,0 +1,37 @@
+import { posix } from "node:path";
+import { Document, Scalar, visit } from "yaml";
+import { KINDS } from "../spec/kinds.js";
+import { LATEST_VERSION } from "../spec/version.js";
+import type { Proposal } from "./recognise.js";
+
+/** An install.yml with one package, whose `settings` come before its entries. */
+export function specTextOf(name: string, proposals: readonly Proposal[], settings: object = {}): string {
+  const pkg: Record<string, unknown> = { ...settings };
+  for (const { key } of KINDS) {
+    const entries = proposals.filter((proposal) => proposal.key === key).map(entryOf);
+    const [outer, shell] = key.split(".") as [string, string?];
+    if (entries.length > 0) pkg[outer] = shell ? { ...(pkg[outer] as object), [shell]: entries } : entries;
+  }
+  const document = new Document(
+    { rinstall: LATEST_VERSION, pkgs: new Map([[name, pkg]]) },
+    { version: "1.2", compat: "yaml-1.1" },
+  );
+  visit(document, {
+    Scalar(_key, node) {
+      // Block scalars and bare odd characters are too easy to damage in an editor.
+      if (typeof node.value === "string" && /[^\p{L}\p{N} ./+_@$-]/u.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
+}
+
+/** Equal for two proposals that would install to one path. */
+export function destinationOf({ key, fields: { src = "", dst = "", dimensions, type } }: Proposal): string {
+  return [key, dimensions, type, dst, dst && !dst.endsWith("/") ? "" : posix.basename(src)].filter(Boolean).join("/");
+}
+
+function entryOf({ fields }: Proposal): unknown {
+  const src = fields.src?.replace(/[*{]/g, "\\$&").replace(/^\$PROJECTDIR\//, "./$&");
+  const given = Object.entries({ ...fields, src }).filter(([, value]) => value !== undefined);
+  return given.length === 1 ? src : Object.fromEntries(given);
+}

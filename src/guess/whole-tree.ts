@@ -1,0 +1,29 @@
+// The layout that keeps a release in one piece under libdir, with links into it.
+import { isVariable } from "../dirs/variables.js";
+import type { Shipped } from "./contents.js";
+import { isProgram } from "./entry-points.js";
+import type { Proposal } from "./recognise.js";
+
+/** The entries that copy the tree. Those of its programs that have no execute bit are given one. */
+export function treeProposals(pkg: string, files: readonly Shipped[], programs: readonly Shipped[]): Proposal[] {
+  const hasModes = files.some(({ isExecutable }) => isExecutable);
+  const ends = new Set(programs.map(({ endsAt }) => endsAt));
+  const unmarked = files.filter(
+    (file) => file.link === undefined && !file.isExecutable && (hasModes ? ends.has(file.path) : isProgram(file)),
+  );
+  const exclude = unmarked.map(
+    ({ path, directory }) => (directory ? "" : "./") + path.replace(/[\\*?[\]{}!]/g, "\\$&"),
+  );
+  return [
+    { key: "libs", fields: { src: ".", dst: `${pkg}/`, exclude: exclude.length > 0 ? exclude : undefined } },
+    ...unmarked.map(({ path }) => ({ key: "libs", fields: { src: path, dst: `${pkg}/${path}`, mode: "0755" } })),
+  ];
+}
+
+/** The proposal as a link into the tree. There is none if the path would be read as a template's placeholder. */
+export function asLink(pkg: string, file: Shipped, { key, fields }: Proposal): Proposal | undefined {
+  const path = `${pkg}/${file.reachedBy}`;
+  if ([...path.matchAll(/@(?=(\w+)@)/g)].some(([, name]) => isVariable(name as string))) return undefined;
+  const { src: _, dst = file.name, ...others } = fields;
+  return { key, fields: { link: `@libdir@/${path}`, dst, ...others, tmpl: true } };
+}
