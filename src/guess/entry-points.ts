@@ -1,4 +1,5 @@
 // Which of a release's programs are meant to be run by name.
+import { isWithin } from "../paths.js";
 import { mismatchOf, platformOf } from "./binary.js";
 import { commandOf } from "./names.js";
 import { HOUSEKEEPING } from "./recognise.js";
@@ -19,6 +20,10 @@ export function isProgram(file: Found): boolean {
   return /^#![ \t]*\//.test(file.head()) || isCompiled(file);
 }
 
+export function isForUsers({ directory }: Found): boolean {
+  return !directory.split("/").some((name) => NOT_FOR_USERS.test(name));
+}
+
 export function isInBin({ directory }: Found): boolean {
   return BIN.test(directory);
 }
@@ -37,7 +42,9 @@ export function entryPointsOf<File extends Found>(files: readonly File[], pkg: s
   const isNamed = (file: Found): boolean => isNamedFor(pkg, file);
   const isCandidate = (file: Found): boolean => {
     if (HELPER.test(file.name) || !isProgram(file)) return false;
-    if (isCompiled(file) || isNamed(file)) return true;
+    if (isNamed(file)) return true;
+    // With no execute bit and an ending, it is something that a program loads, such as a snapshot.
+    if (isCompiled(file)) return file.isExecutable || !hasModes || !/\.(?!exe$)[a-z]+$/.test(commandOf(file.name));
     if (INSTALLER.test(file.name) || (hasModes && !file.isExecutable)) return false;
     return isInBin(file) || !HOUSEKEEPING.test(file.name);
   };
@@ -54,16 +61,24 @@ export function entryPointsOf<File extends Found>(files: readonly File[], pkg: s
   }
   if (atTop.length > 0) return atTop;
 
-  const deeper = forThisMachine(
-    files.filter((file) => {
-      const directories = file.directory.split("/");
-      if (directories.some((name) => NOT_FOR_USERS.test(name)) || !isCandidate(file)) return false;
-      const isInOwnBin = directories.at(-1) === "bin" && !directories.some((name) => SKIPPED.test(name));
-      return isCompiled(file) || isInOwnBin || (isNamed(file) && !/complet/.test(file.directory));
-    }),
+  return deepEntryPointsOf(
+    files.filter((file) => isForUsers(file) && isCandidate(file)),
+    isNamed,
   );
-  const best = deeper.find(({ directory }) => directory.endsWith("/bin")) ?? deeper.find(isNamed) ?? deeper[0];
-  return deeper.filter(({ directory }) => directory === best?.directory);
+}
+
+function deepEntryPointsOf<File extends Found>(candidates: File[], isNamed: (file: Found) => boolean): File[] {
+  const compiled = candidates.filter(isCompiled);
+  const isOwnScript = (file: Found): boolean => {
+    const directories = file.directory.split("/");
+    if (directories.at(-1) === "bin") return !directories.some((name) => SKIPPED.test(name));
+    if (isNamed(file)) return !/complet/.test(file.directory);
+    // A launcher stands above the program that it starts.
+    return !file.name.includes(".") && compiled.some(({ path }) => isWithin(file.directory, path));
+  };
+  const programs = forThisMachine(candidates.filter((file) => isCompiled(file) || isOwnScript(file)));
+  const best = programs.find(({ directory }) => directory.endsWith("/bin")) ?? programs.find(isNamed) ?? programs[0];
+  return programs.filter(({ directory }) => directory === best?.directory);
 }
 
 /** Of a release for several platforms, only the programs that run here. */

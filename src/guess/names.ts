@@ -1,7 +1,7 @@
 // What the name of a download says: "ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz" is ripgrep 14.1.1.
 const PACKING = /(\.(tar|t[gx]z|tbz2?|tzst|gz|xz|bz2|zstd?|zip|appimage))+$/i;
 const SYSTEM =
-  "linux(?:32|64)?|darwin|mac(?:osx?)?|osx|win(?:dows|32|64)?|(?:free|net|open)bsd|illumos|solaris|android";
+  "linux(?:[-_]?(?:32|64))?|darwin|mac(?:osx?)?|osx|win(?:dows|32|64)?|(?:free|net|open)bsd|dragonfly|illumos|solaris|android";
 const PROCESSOR =
   "x86[-_]64|x86|x64|amd64|i[3-6]86|386|ia32|aarch64|arm(?:64|hf|el|v\\d[a-z]*)?|riscv64(?:gc)?|(?:ppc|powerpc)64(?:le|el)?|s390x|loong(?:arch)?64|(?:32|64)-?bit|universal2?";
 /** These say something of the platform only beside a system or a processor. */

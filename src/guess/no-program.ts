@@ -1,6 +1,6 @@
 // The errors for a source that holds nothing to run.
 import { RinstallError } from "../errors.js";
-import { isCompiled, isInBin, isNamedFor, SHARED_LIBRARY } from "./entry-points.js";
+import { isCompiled, isForUsers, isInBin, isNamedFor, SHARED_LIBRARY } from "./entry-points.js";
 import { type Found, SKIPPED } from "./survey.js";
 
 /** How to leave a tree in ./stage, by the file that shows the build system. */
@@ -46,9 +46,10 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
   const atTop = (pattern: RegExp): boolean => files.some(({ directory, name }) => !directory && pattern.test(name));
   const build = BUILDS.find(([file]) => atTop(file))?.[1];
   const hasBuildFile = build !== undefined || atTop(MAKEFILE);
+  if (!hasBuildFile && programs.length > 0 && files.some((file) => isForUsers(file) && isCompiled(file))) return;
   const isEvident = (file: Found): boolean => isInBin(file) || isNamedFor(pkg, file);
   // Deep in a source tree, a compiled file is a tool or a sample.
-  if (programs.some((file) => isCompiled(file) && (!hasBuildFile || !file.directory || isEvident(file)))) return;
+  if (programs.some((file) => isCompiled(file) && (!file.directory || isEvident(file)))) return;
 
   const hasCode = files.some(
     ({ name, directory }) => COMPILED_LANGUAGE.test(name) && !directory.split("/").some((part) => SKIPPED.test(part)),

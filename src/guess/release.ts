@@ -68,6 +68,9 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   ];
   if (leftOut.length > 0) notes.push(`left out what macOS added to the archive: ${listOf(leftOut)}`);
   const warnings = platformWarnings(programs, commandFor);
+  const absolute = files.filter(({ link }) => link?.startsWith("/")).map(({ path }) => path);
+  if (absolute.length > 0)
+    warnings.push(`absolute symlinks lead out of the tree: ${listOf(absolute)}; if it is an image of /, use --staged`);
   const proposals = apart ?? [...treeProposals(name, files, programs), ...linksTo(name, wanted, warnings)];
   return { text: specTextOf(name, proposals), root, name, version, notes, warnings };
 }

@@ -21,6 +21,7 @@ test.each([
   ["arm-gnu-toolchain-13.2-x86_64-arm-none-eabi.tar.xz", "arm-gnu-toolchain", "13.2"],
   ["Obsidian-1.7.4.AppImage", "Obsidian", "1.7.4"],
   ["tmux-3.5a.tar.gz", "tmux", "3.5a"],
+  ["turbo-linux-64.tgz", "turbo", undefined],
   ["k9s_Linux_amd64.tar.gz", "k9s", undefined],
   ["gtk-3-demo.zip", "gtk-3-demo", undefined],
   ["python3.12", "python3.12", undefined],

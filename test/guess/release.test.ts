@@ -131,6 +131,9 @@ describe("a whole tree", () => {
     ["usr beside etc", { "usr/bin/a": program(), "etc/a.conf": "" }, ["a"]],
     ["a deep bin", { "Info.plist": "", "Home/bin/java": program(), "Home/lib/jspawnhelper": program() }, ["java"]],
     ["several platforms", { tool_darwin_arm64: program(MACH_O), tool_linux_amd64: program() }, ["tool"]],
+    ["a deep launcher", { "a.json": "", "x/run": SCRIPT, "x/src/vm": program() }, ["run"]],
+    ["a snapshot", { vm: program(), "app.snapshot": ELF }, ["vm"]],
+    ["a launcher above a runtime", { run: SCRIPT, "rt/vm": program(), "rt/embed.c": "" }, ["run"]],
     ["bundled source code", { "bin/go": program(), "go.mod": "", "src/a.go": "" }, ["go"]],
     ["a script with a Makefile", { tool: SCRIPT, Makefile: "", "release.sh": SCRIPT }, ["tool"]],
   ])("links only the entry points of %s", async (_, files, expected) => {
@@ -139,8 +142,12 @@ describe("a whole tree", () => {
   });
 
   test("a program behind an absolute symlink is linked directly", async () => {
-    const { links } = await install({ "usr/bin/tool": { link: "/usr/share/tool/run" }, "usr/share/tool/run": SCRIPT });
+    const { links, warnings } = await install({
+      "usr/bin/tool": { link: "/usr/share/tool/run" },
+      "usr/share/tool/run": SCRIPT,
+    });
     expect(links).toEqual({ "bin/tool": "-> ../lib/tool/share/tool/run" });
+    expect(warnings).toEqual([expect.stringMatching(/bin\/tool.*--staged/)]);
   });
 
   test("without modes, its programs still run", async () => {
