@@ -38,6 +38,18 @@ const leanClipanion: Plugin = {
   },
 };
 
+/** In damaged data the length of a run can overflow, and unbzip2-stream would count down from below zero for ever. */
+const boundedBzip2: Plugin = {
+  name: "bounded-bzip2",
+  setup(hooks) {
+    hooks.onLoad({ filter: /node_modules.unbzip2-stream.lib.bzip2\.js$/ }, ({ path }) => {
+      const [code, test] = [readFileSync(path, "utf8"), "count + t > bufsize"];
+      if (!code.includes(test)) throw new Error(`${path} no longer tests ${test}`);
+      return { contents: code.replace(test, `t < 0 || ${test}`) };
+    });
+  },
+};
+
 /** Writes dist/: the entries, and the chunks that they load on demand. */
 export async function bundle(): Promise<Metafile> {
   const { metafile } = await build({
@@ -52,7 +64,7 @@ export async function bundle(): Promise<Metafile> {
     metafile: true,
     mainFields: ["module", "main"],
     alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
-    plugins: [leanClipanion],
+    plugins: [leanClipanion, boundedBzip2],
   });
   // esbuild splits only ES modules, and finely. CommonJS starts faster and Node 20 can `require` it, and fewer files load
   // sooner: Rollup's output saves about 20 ms.

@@ -127,8 +127,8 @@ describe.skipIf(lacks("tar"))("with GNU tar", () => {
     ["head -c 25000 /dev/zero > d/f && tar -cM -L 20 -f ../first -f ../a .", "uses several volumes"],
     ["mkdir \"d/$(printf '\\377')\" && tar -cf ../a . && rmdir d/*", "not valid UTF-8"],
     ["tar -cf ../a install.yml d && dd if=/dev/zero of=../a count=1 conv=notrunc", "is damaged"],
-    ["printf '\\3757zXZ\\0' > ../a", "uses xz compression, which is not supported"],
-    ["printf 'PK\\3\\4' > ../a", "uses the zip format"],
+    ["printf 'LZIP\\1' > ../a", "uses lzip compression, which is not supported"],
+    ["printf 'PK\\3\\4' > ../a", "ends too early"],
   ])("%s is refused", (script, message) => {
     const box = new Sandbox({ ...SPEC, "d/": "" });
     make(box, ["sh", "-c", script]);

@@ -1,22 +1,24 @@
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { damaged, unsupported } from "./member.js";
-import { PIECE_BYTES, type StoredFile } from "./stored.js";
+import { unsupported } from "./member.js";
+import type { StoredFile } from "./stored.js";
 
 const MAGIC_BYTES = 10;
 
+type Decoder = (stored: AsyncGenerator<Buffer>) => AsyncGenerator<Buffer>;
+
 /** Formats by their first bytes, in hexadecimal. */
-const GZIP = /^1f8b/;
+const DECODERS: [RegExp, () => Promise<Decoder>][] = [
+  [/^1f8b/, async () => (await import("./compression/deflate.js")).gunzipped],
+  [/^fd377a585a00/, async () => (await import("./compression/xz.js")).decodedXz],
+  [/^(28b52ffd|5.2a4d18)/, async () => (await import("./compression/zstd.js")).decodedZstd],
+  [/^425a683.(314159265359|177245385090)/, async () => (await import("./compression/bzip2.js")).decodedBzip2],
+];
 const UNSUPPORTED: Record<string, RegExp> = {
-  "xz compression": /^fd377a585a00/,
-  "zstd compression": /^(28b52ffd|5.2a4d18)/,
-  "bzip2 compression": /^425a683.314159265359/,
   "lzip compression": /^4c5a495001/,
   "lzma compression": /^5d0000(?!0{14})/,
   "lz4 compression": /^04224d18/,
   "lzop compression": /^894c5a4f/,
   "compress (.Z) compression": /^1f9d/,
-  "the zip format": /^504b0304/,
+  "several volumes": /^504b0708/,
   "the 7z format": /^377abcaf271c/,
 };
 
@@ -26,12 +28,6 @@ export async function* decompressed(file: StoredFile): AsyncGenerator<Buffer> {
   for (const [format, magic] of Object.entries(UNSUPPORTED)) {
     if (magic.test(start)) throw unsupported(format);
   }
-  const stored = file.pieces();
-  try {
-    // A failure of either stream comes out of the iteration.
-    yield* GZIP.test(start) ? pipeline(stored, createGunzip({ chunkSize: PIECE_BYTES }), () => {}) : stored;
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw code?.startsWith("Z_") ? damaged(message) : error;
-  }
+  const decode = await DECODERS.find(([magic]) => magic.test(start))?.[1]();
+  yield* decode ? decode(file.pieces()) : file.pieces();
 }

@@ -1,6 +1,6 @@
 import type { ArchiveFile } from "../types.js";
 import { decompressed } from "./decompress.js";
-import { type ArchiveMember, assertWithinLimits, MAX_MEMBERS } from "./member.js";
+import { type ArchiveMember, assertWithinLimits, MAX_MEMBERS, unsupported } from "./member.js";
 import type { StoredFile } from "./stored.js";
 import { TAR_BLOCK } from "./tar/header.js";
 import { membersOfTar } from "./tar/read.js";
@@ -14,6 +14,7 @@ export async function* membersOf(
   { name }: ArchiveFile,
   loneName?: string,
 ): AsyncGenerator<ArchiveMember> {
+  if (isZip(await file.read(0, TAR_BLOCK))) return yield* (await import("./zip/read.js")).membersOfZip(file);
   const pieces = decompressed(file);
   try {
     let start = Buffer.alloc(0);
@@ -22,6 +23,7 @@ export async function* membersOf(
       if (done) break;
       start = Buffer.concat([start, value]);
     }
+    if (isZip(start)) throw unsupported("compression around a zip");
     async function* whole(overhead: number): AsyncGenerator<Buffer> {
       let read = start.length;
       if (read > 0) yield start;
@@ -39,6 +41,11 @@ export async function* membersOf(
   } finally {
     await pieces.return(undefined);
   }
+}
+
+/** It starts with a member, or is empty. */
+function isZip(start: Buffer): boolean {
+  return ["504b0304", "504b0506"].includes(start.toString("hex", 0, 4));
 }
 
 /** Any one sign will do, so that a tar with a damaged header is still taken for a tar. */

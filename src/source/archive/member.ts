@@ -10,6 +10,8 @@ export interface ArchiveMember {
   path: Buffer;
   type: "file" | "directory" | "symlink" | "hard link" | { unsupported: string };
   mode: number;
+  /** The archive has none for it, and `mode` is a default. */
+  lacksMode?: boolean;
   /** Of the content, with the holes of a sparse file. */
   size: number;
   /** In milliseconds. */
@@ -25,7 +27,7 @@ export interface ArchiveMember {
 const NAMELESS = Symbol("an archive");
 
 export function damaged(reason: string): RinstallError {
-  const hint = "fetch it again; it must be a tar archive, plain or gzipped";
+  const hint = "fetch it again; it must be a zip, or a tar that is plain or has gzip, xz, zstd or bzip2 compression";
   return new RinstallError("invalid-archive", `is damaged: ${reason}`, { hint, cause: NAMELESS });
 }
 

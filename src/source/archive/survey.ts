@@ -12,6 +12,8 @@ import type { ArchiveTree, Item } from "./tree.js";
 
 const MAX_PATH_LENGTH = 4095;
 const APPLE_DOUBLE_MAGIC = "\x00\x05\x16\x07";
+/** Of scripts, ELF and Mach-O. */
+const PROGRAM_MAGIC = ["#!", "\x7fELF", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"];
 /** The range of a Date. */
 const MAX_TIME = 8.64e15;
 
@@ -104,6 +106,7 @@ export async function surveyInto(tree: ArchiveTree, archive: ArchiveFile, loneNa
       },
       end: () => {
         if (member.isLone && item.type === "file") [tree.isLoneFile, item.size, content.size] = [true, size, size];
+        if (member.lacksMode && PROGRAM_MAGIC.some((magic) => start.startsWith(magic))) item.mode = 0o755;
         content.checksum = hasher.finish();
         tree.heads.set(content, start);
         if (start.startsWith(APPLE_DOUBLE_MAGIC)) appleDoubles.add(content);

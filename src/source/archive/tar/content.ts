@@ -1,7 +1,8 @@
 // A member's content is stored whole, or, for a sparse file, as stretches of data with holes between them.
+
+import type { Input } from "../input.js";
 import { beyondLimit, damaged, unsupported } from "../member.js";
 import { countAt, type Header, paddingAfter, TAR_BLOCK } from "./header.js";
-import type { Input } from "./input.js";
 import { decimalOf, type PaxSparse } from "./pax.js";
 
 const MAX_STRETCHES = 1_000_000;

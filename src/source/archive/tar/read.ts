@@ -1,10 +1,10 @@
 // A reader of our own, because node-tar gives wrong names and bytes for sparse members without an error, cuts a pax
 // name at a newline, and refuses bsdtar's long link targets. What this one cannot read right, it refuses.
 import { MIB } from "../../../input/text.js";
+import { Input } from "../input.js";
 import { type ArchiveMember, beyondLimit, damaged, unsupported } from "../member.js";
 import { contentOf, gnuStretches, paxStretches, type Stretches } from "./content.js";
 import { type Header, headerOf, paddingAfter, TAR_BLOCK, untilNul } from "./header.js";
-import { Input } from "./input.js";
 import { type Overrides, overridesOf } from "./pax.js";
 
 const MAX_EXTENSION_BYTES = 16 * MIB;

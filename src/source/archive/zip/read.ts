@@ -1,0 +1,108 @@
+import { buffer } from "node:stream/consumers";
+import { createCRC32, type IHasher } from "hash-wasm";
+import { type Entry, fromRandomAccessReaderPromise, RandomAccessReader, type ZipFile } from "yauzl";
+import { RinstallError } from "../../../errors.js";
+import { inflated } from "../compression/deflate.js";
+import { type ArchiveMember, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../member.js";
+import type { StoredFile } from "../stored.js";
+import { attributesOf, isFinderData, pathOf } from "./entry.js";
+
+const [STORED, DEFLATE] = [0, 8];
+const OTHER_METHODS: Record<number, string> = {
+  9: "Deflate64",
+  12: "bzip2",
+  14: "LZMA",
+  93: "zstd",
+  95: "xz",
+  98: "PPMd",
+};
+const MAX_LINK_BYTES = 4095;
+const DIRECTORY_ENTRY_MAGIC = "PK\x01\x02";
+
+/** yauzl reads only headers through this, and so never owns the descriptor. */
+class HeaderReader extends RandomAccessReader {
+  constructor(private readonly file: StoredFile) {
+    super();
+  }
+
+  override read(
+    into: Buffer,
+    offset: number,
+    length: number,
+    position: number,
+    done: (error: Error | null) => void,
+  ): void {
+    this.file
+      .read(position, length)
+      .then((bytes) => done(bytes.copy(into, offset) < length ? damaged("it ends too early") : null))
+      .catch(done);
+  }
+}
+
+export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMember> {
+  const crc = await createCRC32();
+  let room = await file.size();
+  try {
+    const options = { autoClose: false, decodeStrings: false, validateEntrySizes: false };
+    const zip = await fromRandomAccessReaderPromise(new HeaderReader(file), room, options);
+    if (zip.entryCount > MAX_MEMBERS) throw beyondLimit(`more than the limit of ${MAX_MEMBERS} members`);
+    for await (const entry of zip.eachEntry()) {
+      room -= entry.compressedSize;
+      if (room < 0) throw damaged("its members are larger than itself");
+      const path = pathOf(entry);
+      const start = await startOf(zip, entry);
+      if (isFinderData(path)) continue;
+      const content = contentOf(file.pieces(start, start + entry.compressedSize), entry, crc);
+      yield await memberOf(entry, path, content);
+    }
+    // No checksum covers the count of members.
+    const next = await file.read(Number(zip.readEntryCursor), DIRECTORY_ENTRY_MAGIC.length);
+    if (next.toString() === DIRECTORY_ENTRY_MAGIC) throw damaged("it has more members than it says");
+  } catch (error) {
+    throw error instanceof RinstallError ? error : refusalFor((error as Error).message);
+  }
+}
+
+function refusalFor(complaint: string): RinstallError {
+  if (complaint.includes("encryption")) return unsupported("encryption");
+  if (complaint.includes("multi-disk")) return unsupported("several volumes");
+  return damaged(complaint.includes("truncated") ? "it ends too early" : "its zip headers are invalid");
+}
+
+/** Where the member's data is, if we can read it. */
+async function startOf(zip: ZipFile, entry: Entry): Promise<number> {
+  const { compressionMethod: method } = entry;
+  const local = await zip.readLocalFileHeaderPromise(entry);
+  // Nor does one cover a name, but each is stored twice.
+  if (!local.fileName.equals(entry.fileNameRaw) || local.compressionMethod !== method) {
+    throw damaged(`the two headers of ${pathOf(entry)} differ`);
+  }
+  if (entry.isEncrypted()) throw unsupported("encryption");
+  if (method !== STORED && method !== DEFLATE) throw unsupported(`the zip method ${OTHER_METHODS[method] ?? method}`);
+  return local.fileDataStart;
+}
+
+async function memberOf(entry: Entry, path: Buffer, content: AsyncGenerator<Buffer>): Promise<ArchiveMember> {
+  const { uncompressedSize: size } = entry;
+  const attributes = attributesOf(entry, path);
+  const isLink = attributes.type === "symlink";
+  if (isLink && size > MAX_LINK_BYTES) throw damaged(`the link ${path} has too long a target`);
+  if (attributes.type === "directory" && size > 0) throw damaged(`the directory ${path} has content`);
+  const linkTarget = isLink ? await buffer(content) : Buffer.alloc(0);
+  const mtime = entry.lastModFileDate === 0 ? 0 : entry.getLastModDate().getTime();
+  return { ...attributes, path, size, mtime, linkTarget, content };
+}
+
+async function* contentOf(stored: AsyncGenerator<Buffer>, entry: Entry, crc: IHasher): AsyncGenerator<Buffer> {
+  let left = entry.uncompressedSize;
+  crc.init();
+  const isDeflated = entry.compressionMethod === DEFLATE && entry.compressedSize > 0;
+  for await (const piece of isDeflated ? inflated(stored, left) : stored) {
+    left -= piece.length;
+    if (left < 0) break;
+    crc.update(piece);
+    yield piece;
+  }
+  if (left !== 0) throw damaged(`${pathOf(entry)} has a wrong size`);
+  if (Number.parseInt(crc.digest(), 16) !== entry.crc32) throw damaged(`${pathOf(entry)} has a wrong checksum`);
+}

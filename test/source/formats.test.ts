@@ -1,0 +1,166 @@
+import * as fs from "node:fs";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { indexArchive } from "../../src/source/archive/index-archive.js";
+import { Sandbox, spec } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
+
+const SEED = Number(process.env.SEED ?? 20261218);
+const SPEC = { "install.yml": spec("data: [d]") };
+/** Dense in what the filters for machine code act on. */
+const CODE = Buffer.from(
+  fc.sample(fc.constantFrom(0, 0, 0xff, 0xe8, 0xe9, 0xeb, 0x94, 0x90, 1, 0x7f), { seed: SEED, numRuns: 300_001 }),
+);
+
+function make(box, script) {
+  const result = box.exec(["sh", "-ec", script]);
+  expect(result.status, result.stderr).toBe(0);
+}
+
+const tarThrough = (filter) => `tar -cf ../t install.yml d; (${filter}) < ../t > ../a`;
+const inTwo = (program, between = ":") => `head -c 1300 ../t | ${program}; ${between}; tail -c +1301 ../t | ${program}`;
+const zipped = (flags) => `zip -qry ${flags} ../a.zip install.yml d; mv ../a.zip ../a`;
+/** Each member is a name, its content, the writer's system and the attributes. */
+const pythonZip = (members, method = "DEFLATED") => `python3 - <<'END'
+import zipfile
+with zipfile.ZipFile("../a", "w") as z:
+  z.write("install.yml")
+  for name, data, system, attributes in ${JSON.stringify(members)}:
+    info = zipfile.ZipInfo(name)
+    info.create_system, info.external_attr = system, attributes
+    z.writestr(info, data, zipfile.ZIP_${method})
+END`;
+
+const XZ_FLAGS = ["-9", "-Ccrc32", "-Csha256", "-Cnone", "-T2 --block-size=70000", "--lzma2=dict=128MiB,mf=hc3"];
+const XZ_FILTERS = ["--x86", "--x86=start=4096", "--arm", "--arm64", "--delta=dist=3 --x86"];
+
+describe.for([
+  ...XZ_FLAGS.map((flags) => ["xz", tarThrough(`xz ${flags}`)]),
+  ...XZ_FILTERS.map((flags) => ["xz", tarThrough(`xz ${flags} --lzma2`)]),
+  ["xz", tarThrough(inTwo("xz", "head -c 8 /dev/zero"))],
+  ...["zstd", "zstd --long=27", "zstd --no-check", inTwo("zstd")].map((filter) => ["zstd", tarThrough(filter)]),
+  ["pzstd", tarThrough("pzstd -q")],
+  ...["bzip2 -1", inTwo("bzip2", "bzip2 < /dev/null")].map((filter) => ["bzip2", tarThrough(filter)]),
+  ["gzip", tarThrough(inTwo("gzip"))],
+  ...["", "-0", "-fz", "-fd", "-D"].map((flags) => ["zip", zipped(flags)]),
+  ["bsdtar", "bsdtar --format=zip -cf ../a install.yml d"],
+])("%s: %s", ([tool, script]) => {
+  test.skipIf(lacks(tool))("installs what the directory does", () => {
+    const box = new Sandbox({ ...SPEC, "d/é 語": "text", "d/a\\b": "", "d/sub/run": "#!/bin/sh\n" });
+    fs.writeFileSync(box.path("project/d/code"), CODE);
+    // libarchive takes a backslash for a separator, and needs a locale for other letters.
+    if (tool === "bsdtar") make(box, "rm d/a?b d/*' '*");
+    make(box, `chmod 755 d/sub/run; ln -s sub/run d/link; touch -d @1700000001 d/code; ${script}`);
+    box.install();
+    const expected = box.tree("prefix/share", { modes: true });
+    box.uninstall("foo");
+    box.install("--tarball", "../a");
+    expect(box.tree("prefix/share", { modes: true })).toEqual(expected);
+    expect(fs.readFileSync(box.path("prefix/share/foo/code")).equals(CODE)).toBe(true);
+  });
+});
+
+describe.for([...["gzip", "xz", "zstd", "bzip2"].map((tool) => [tool, tarThrough(inTwo(tool))]), ["zip", zipped("")]])(
+  "spoilt %s",
+  ([tool, script]) => {
+    function prepare() {
+      const box = new Sandbox({ ...SPEC, d: "some words, ".repeat(20) });
+      make(box, script);
+      return [box, fs.readFileSync(box.path("a"))];
+    }
+    const flipped = (bytes, at) => bytes.map((byte, index) => (index === at ? byte ^ (1 << (at % 8)) : byte));
+
+    test.skipIf(lacks(tool))("is refused by the command", () => {
+      const [box, good] = prepare();
+      for (const bytes of [good.subarray(0, -3), flipped(good, 90)]) {
+        fs.writeFileSync(box.path("a"), bytes);
+        expect(box.refusesInstall("--tarball", "../a")).toContain("the archive ../a is damaged");
+      }
+    });
+
+    test.skipIf(lacks(tool))("never gives other names or bytes", async () => {
+      const [box, good] = prepare();
+      async function read(bytes) {
+        fs.writeFileSync(box.path("a"), bytes);
+        const { items } = await indexArchive({ name: "a", file: box.path("a") });
+        return [...items.values()].map(({ path, content }) => [path, content?.checksum]);
+      }
+      const members = await read(good);
+      // Nothing guards a zip member's type, and a file that has become a device cannot be installed.
+      const allowed = [members, ...members.map(([path], index) => members.with(index, [path, undefined]))];
+      for (let at = 0; at < good.length; at++) {
+        await expect(read(good.subarray(0, at))).rejects.toMatchObject({ code: "invalid-archive" });
+        const result = await read(flipped(good, at)).catch((error) => error);
+        if (result instanceof Error) expect(result.code, result.stack).toMatch(/^(invalid-archive|limit-exceeded)$/);
+        else expect(tool === "zip" ? allowed : [members]).toContainEqual(result);
+      }
+    });
+  },
+);
+
+describe.for([
+  ["zip", zipped("-P secret"), "uses encryption"],
+  ["python3", pythonZip([["d", "x", 3, 0]], "LZMA"), "uses the zip method LZMA"],
+  ["python3", pythonZip([["../d", "x", 3, 0]]), "leads out of the archive"],
+  ["python3", pythonZip([["d\\..\\..\\x", "x", 0, 32]]), "leads out of the archive"],
+  [
+    "python3",
+    pythonZip([
+      ["d", "..", 3, 0o120777 * 65536],
+      ["d/x", "x", 3, 0],
+    ]),
+    "leads through a symlink",
+  ],
+  ["zip", `${zipped("")}; gzip ../a; mv ../a.gz ../a`, "compression around a zip"],
+  ["xz", tarThrough("xz --sparc --lzma2"), "uses the xz filter SPARC"],
+  ["zstd", tarThrough("zstd --long=30"), "limit of 128 MiB"],
+])("%s %#", ([tool, script, message]) => {
+  test.skipIf(lacks(tool))(`is refused: ${message}`, () => {
+    const box = new Sandbox({ ...SPEC, d: "data" });
+    make(box, script);
+    expect(box.refusesInstall("--tarball", "../a")).toContain(message);
+  });
+});
+
+test.skipIf(lacks("python3"))(
+  "a zip from elsewhere gets Unix names and modes, and loses the Finder's data",
+  async () => {
+    const box = new Sandbox(SPEC);
+    make(
+      box,
+      pythonZip([
+        ["d\\run", "#!/bin/sh", 0, 32],
+        ["d\\text", "x", 0, 32],
+        ["__MACOSX/", "", 3, 0],
+        ["__MACOSX/d/._run", "x", 3, 0],
+      ]),
+    );
+    const { items } = await indexArchive({ name: "a", file: box.path("a") });
+    expect([...items.keys()]).toEqual(["/", "/install.yml", "/d", "/d/run", "/d/text"]);
+    expect([items.get("/d/run").mode, items.get("/d/text").mode]).toEqual([0o755, 0o644]);
+  },
+);
+
+test.skipIf(lacks("zip"))("a zip keeps times to the second", async () => {
+  const box = new Sandbox({ ...SPEC, d: "" });
+  make(box, `touch -d @1700000001 d; ${zipped("")}`);
+  expect((await indexArchive({ name: "a", file: box.path("a") })).find("/d").mtime).toBe(1700000001000);
+});
+
+describe.for(["cat", "gzip", "xz", "zstd", "bzip2"])("through %s", (tool) => {
+  test.skipIf(lacks(tool))("a program is a lone file, read twice from a descriptor", async () => {
+    const box = new Sandbox({ run: "#!/bin/sh\n" });
+    make(box, `${tool} < run > ../a`);
+    const file = fs.openSync(box.path("a"));
+    const tree = await indexArchive({ name: "a", file }, "tool");
+    expect([tree.isLoneFile, tree.find("/tool")]).toMatchObject([true, { mode: 0o755, size: 10 }]);
+    expect([tree.headOf("/tool"), ...(await tree.read(["/tool"]))].map(String)).toEqual(["#!/bin/sh\n", "#!/bin/sh\n"]);
+    fs.closeSync(file);
+  });
+});
+
+test.for([0, 100, 148, 257])("a tar with damage at byte %i is no lone file", async (at) => {
+  const box = new Sandbox(SPEC);
+  make(box, `tar -cf ../a install.yml; printf X | dd of=../a bs=1 seek=${at} conv=notrunc`);
+  await expect(indexArchive({ name: "a", file: box.path("a") }, "tool")).rejects.toThrow("is damaged");
+});
