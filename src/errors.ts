@@ -12,6 +12,7 @@ export type ErrorCode =
   | "invalid-source"
   | "invalid-archive"
   | "download-failed"
+  | "wrong-checksum"
   | "invalid-destination"
   | "conflict"
   | "already-installed"

@@ -1,6 +1,5 @@
 // The library `rinstall`. What it exports is a promise, so its types are its own and hide the engine's.
 
-import { statSync } from "node:fs";
 import { advise } from "./advice/advise.js";
 import { transact } from "./apply/apply.js";
 import type { Environment, Scope, VariableValues } from "./dirs/variables.js";
@@ -20,6 +19,15 @@ export interface LoadOptions {
   env?: Environment;
   rustDebugTarget?: boolean;
   rustTargetTriple?: string;
+  /** The source is an image of `/`, as DESTDIR leaves it. Needs `name`. */
+  staged?: boolean;
+  /** The package's name, where no install.yml gives it, and its version. */
+  name?: string;
+  version?: string;
+  /** Refuse an archive or program with any other SHA-256. */
+  sha256?: string;
+  /** Aborting stops a download. */
+  signal?: AbortSignal;
 }
 
 export interface Project {
@@ -47,6 +55,7 @@ export interface InstallOptions extends SiteOptions {
   update?: boolean;
   force?: boolean;
   updateConfig?: boolean;
+  adopt?: boolean;
   /** False to write no record. With a destdir and system scope, that is --packaging. */
   record?: boolean;
 }
@@ -79,12 +88,17 @@ export interface Result {
 const projects = new WeakMap<Project, EngineProject>();
 const planners = new WeakMap<Plan, { plan: EnginePlan; planner: Planner }>();
 
-/** Reads and validates a project, from its directory or from a release archive. */
-export function loadProject(path: string, options: LoadOptions = {}): Promise<Project> {
+/** Reads a directory, an archive, a single program or a URL. Without an install.yml, its layout is guessed. */
+export function loadProject(source: string, options: LoadOptions = {}): Promise<Project> {
   return guarded(async () => {
-    const isArchive = statSync(path, { throwIfNoEntry: false })?.isFile();
-    const source = isArchive ? { tarball: path } : { packageDir: path };
-    const opened = await openSource({ ...options, ...source, env: options.env ?? process.env, cwd: process.cwd() });
+    const opened = await openSource({
+      ...options,
+      source,
+      isStaged: options.staged,
+      env: options.env ?? process.env,
+      cwd: process.cwd(),
+      whileDownloading: (work) => work({ signal: options.signal }),
+    });
     const project: Project = { packages: opened.spec.packages.map(({ name }) => name) };
     projects.set(project, opened);
     return project;

@@ -12,7 +12,8 @@ export function statIfAny(location: string): Stats | undefined {
 export function makeDirectory(location: string, mode: number): void {
   mkdirSync(location, mode);
   const actual = lstatSync(location).mode;
-  if ((actual & 0o777) !== (mode & 0o777)) withoutModes(() => chmodSync(location, mode | (actual & 0o2000)));
+  const wanted = mode | (actual & 0o2000);
+  if ((actual & 0o7777) !== wanted) withoutModes(() => chmodSync(location, wanted));
 }
 
 /** FAT and its kin have no modes or owners to set. */

@@ -3,7 +3,7 @@ import { RinstallError } from "../errors.js";
 const SLICE_MS = 25;
 
 export interface Progress {
-  phase: "staging" | "flushing" | "placing";
+  phase: "downloading" | "staging" | "flushing" | "placing";
   /** From 0 to 1, within the phase. */
   fraction: number;
 }

@@ -43,7 +43,13 @@ function parseOwn(command: Command, words: readonly string[]): Arguments {
   };
 }
 
-function optionOf({ names, value, repeatable, variadic, counted }: Flag): unknown {
+/** clipanion takes no digit in a flag's name, as in --sha256. */
+function withoutDigits(names: string): string {
+  return names.replace(/\d/g, (digit) => String.fromCharCode(97 + Number(digit)));
+}
+
+function optionOf({ names: typed, value, repeatable, variadic, counted }: Flag): unknown {
+  const names = withoutDigits(typed);
   if (counted) return Option.Counter(names);
   return repeatable || variadic ? Option.Array(names) : value ? Option.String(names) : Option.Boolean(names);
 }
@@ -85,7 +91,7 @@ function canonicalise(command: Command, words: readonly string[]): { canonical: 
       canonical.push(name);
       if (attached) queue.unshift(`-${attached}`);
     } else if (attached || (queue[0] !== undefined && !isFlagLike(queue[0]))) {
-      canonical.push(`${name}=${attached ? attached.replace(/^=/, "") : queue.shift()}`);
+      canonical.push(`${withoutDigits(name)}=${attached ? attached.replace(/^=/, "") : queue.shift()}`);
     } else {
       throw usageError(command, `${name} needs a value: ${flag.value}`);
     }

@@ -29,6 +29,12 @@ export const PROJECT_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const SOURCE_FLAGS = {
+  name: { names: "--name", value: "NAME", description: "The package's name, where no install.yml gives it" },
+  version: { names: "--pkg-version", value: "VERSION", description: "The package's version" },
+  sha256: { names: "--sha256", value: "HEX", description: "Refuse an archive or program with any other SHA-256" },
+} as const satisfies Flags;
+
 /** The dispatcher acts on this one, before the command runs. */
 export const STACK_FLAGS = {
   stack: {

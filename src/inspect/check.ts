@@ -19,7 +19,7 @@ export async function checkProject(project: Project, packages: string[] | undefi
     const directories = await resolveDirectories({ scope, env: TYPICAL_USER, cwd: "/", config: false });
     const site = siteAt({ destdir: EMPTY_MACHINE, stateDirectory: stateDirectoryOf(directories, names) });
     try {
-      const { operations } = await planInstall(project, directories, site, { packages, userExtras: true });
+      const { operations } = await planInstall(project, directories, site, { packages, userExtras: true, env: {} });
       counts[scope] = operations.filter(({ action }) => action === "install").length;
     } catch (error) {
       if (!(error instanceof RinstallError)) throw error;

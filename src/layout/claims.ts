@@ -20,11 +20,15 @@ export interface Claim {
   /** The source, as messages name it and as its tree does. */
   source: string;
   sourcePath: string;
+  /** Whether `sourcePath` is a path of this machine, and not of an archive. */
+  isOnDisk: boolean;
   /** Absent for an empty directory. */
   content?: Content;
   /** What the content was rendered from, if the entry is a template. */
   template?: Buffer;
   mode: number;
+  /** For a directory that is to be made with a mode of its own. */
+  directoryMode?: number;
   /** As the source has them, if it is a file. */
   mtime?: number;
   inode?: string;
@@ -56,15 +60,8 @@ export async function claimsOf(
     for (const { source, relative } of members) {
       if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
       const claim: Claim = {
-        package: pkg.name,
-        entry,
-        path: destinationOf(relative),
-        source: entry.form === "link" ? `symlink to ${entry.src}` : tree.describe(source.path),
-        sourcePath: source.path,
-        content: contentOf(tree, source),
+        ...claimOn(tree, source, pkg, entry, destinationOf(relative)),
         mode: entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644),
-        mtime: source.type === "file" ? source.mtime : undefined,
-        inode: source.type === "file" ? source.inode : undefined,
         config: location.config === true,
         nested: relative !== undefined,
       };
@@ -98,6 +95,27 @@ export async function claimsOf(
     });
   });
   return claims;
+}
+
+/** What a claim takes straight from its source. */
+export function claimOn(
+  tree: SourceTree,
+  source: Member["source"],
+  pkg: Package,
+  entry: Entry,
+  path: string,
+): Omit<Claim, "mode" | "config" | "nested"> {
+  return {
+    package: pkg.name,
+    entry,
+    path,
+    source: entry.form === "link" ? `symlink to ${entry.src}` : tree.describe(source.path),
+    sourcePath: source.path,
+    isOnDisk: tree.isOnDisk,
+    content: contentOf(tree, source),
+    mtime: source.type === "file" ? source.mtime : undefined,
+    inode: source.type === "file" ? source.inode : undefined,
+  };
 }
 
 function contentOf(tree: SourceTree, source: Member["source"]): Content | undefined {

@@ -7,11 +7,15 @@ import type { InstallPlanning } from "./moves.js";
 import type { Outgoing } from "./planning.js";
 import { needDirectory, planRecords } from "./records.js";
 import { forgetDisplacedFiles, removeFile } from "./removal.js";
+import { adoptDirectories } from "./strangers.js";
 
 /** Plans the way from what is installed to the layout. */
 export function planChanges(planning: InstallPlanning, claims: readonly Claim[]): void {
   const { packages, layout, draft, outgoing, options, offers } = planning;
   forgetDisplacedFiles(planning);
+  if (options.adopt) adoptDirectories(planning);
+  for (const { path, directoryMode } of claims)
+    if (directoryMode !== undefined) draft.directoryModes.set(path, directoryMode);
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
   const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));

@@ -11,8 +11,8 @@ export interface Layout {
   files: Map<string, FileClaim>;
   /** Further packages that ship the very same file. */
   sharers: Map<string, string[]>;
-  /** Each location that must be a directory, with a claim that needs it. */
-  directories: Map<string, Claim>;
+  /** Each location that must be a directory, with its path and a claim that needs it. */
+  directories: Map<string, { path: string; claim: Claim }>;
 }
 
 /** Keys the claims by where they really lead, and reports those that cannot all be met. */
@@ -63,10 +63,10 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
       path = parentOf(path)
     ) {
       visited.add(path);
-      layout.directories.set(disk.directory(path).ownLocation, claim);
+      layout.directories.set(disk.directory(path).ownLocation, { path, claim });
     }
   }
-  for (const [location, inner] of layout.directories) {
+  for (const [location, { claim: inner }] of layout.directories) {
     const outer = layout.files.get(location);
     if (!outer) continue;
     const what = outer.content.type === "link" ? "a symlink" : "a file";

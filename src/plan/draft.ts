@@ -7,7 +7,7 @@ import type { Disk } from "./disk.js";
 import { Pins } from "./pinned.js";
 import { directoryModeAt, type Site } from "./site.js";
 import type { Keep, Operation, Plan, Write } from "./types.js";
-import { changesDisk, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
+import { changesDisk, changesFile, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -19,6 +19,8 @@ export class Draft {
   readonly operations: Operation[] = [];
   times: Retiming[] = [];
   readonly pins = new Pins();
+  /** By path, for the directories that are to be made with a mode of their own. */
+  readonly directoryModes = new Map<string, number>();
   /** Locations of the directories that the plan makes. */
   private readonly made = new Set<string>();
   private readonly savedDirectories = new Map<string, string>();
@@ -43,7 +45,7 @@ export class Draft {
       package: pkg,
       path: this.disk.show(path),
       location,
-      mode: isSaved ? 0o700 : directoryModeAt(this.site, location),
+      mode: isSaved ? 0o700 : (this.directoryModes.get(path) ?? directoryModeAt(this.site, location)),
     });
   }
 
@@ -149,7 +151,7 @@ export class Draft {
   }
 
   private unwritable(): string[] {
-    const writing = this.operations.filter(({ action }) => !["keep", "skip-config", "rmdir"].includes(action));
+    const writing = this.operations.filter(({ action }) => changesFile(action) && action !== "rmdir");
     const parents = new Set(writing.map(({ location }) => parentOf(location)));
     const existing = [...parents].map(
       (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",

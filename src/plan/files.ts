@@ -17,6 +17,7 @@ import {
   replaceFile,
 } from "./moves.js";
 import { emptiesOut } from "./removal.js";
+import { isAdoptable, refuseStranger } from "./strangers.js";
 
 export function planFile(planning: InstallPlanning, claim: FileClaim, location: string): void {
   const { disk, draft, ledger, outgoing, options } = planning;
@@ -44,6 +45,9 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
     }
   } else if (!existing || !draft.site.state) {
     installFile(planning, claim, location, stats);
+  } else if (options.adopt && !previous && isAdoptable(planning, existing)) {
+    draft.keep(claim.package, claim.path, "adopt", claim.source);
+    refreshFile(planning, existing);
   } else if (claim.config || previous?.replace === false) {
     planConfig(planning, existing);
   } else {
@@ -63,15 +67,12 @@ function planReplacement(planning: InstallPlanning, existing: ExistingFile): voi
     if (!local.equals(recorded)) draft.setAside(claim.package, claim.path, stats);
     replaceFile(planning, existing);
   } else if (options.force || disk.destdir) {
+    const owner = planning.system.owners.get(location);
+    if (owner) draft.warnings.push(`${claim.path} belongs to ${owner}, whose next upgrade will overwrite it`);
     displaceFile(planning, existing);
     installFile(planning, claim, location, stats);
   } else {
-    refuse(
-      planning,
-      claim,
-      "exists, and belongs to no package",
-      "pass --force to replace it; the old file is set aside",
-    );
+    refuseStranger(planning, existing);
   }
 }
 
@@ -82,8 +83,8 @@ function isUntouched({ path, content, config, mode }: FileClaim, stats: Stats, e
   return content.stamp !== undefined && entry.sourceStamp === content.stamp && entry.stamp === stampOf(stats);
 }
 
-function isOwnSource({ sourcePath, content }: FileClaim, location: string, stats: Stats): boolean {
-  if (content.type === "member") return false;
+function isOwnSource({ sourcePath, isOnDisk, content }: FileClaim, location: string, stats: Stats): boolean {
+  if (!isOnDisk) return false;
   if (sourcePath === location) return true;
   // A source's stamp starts with its inode, which rules out nearly every file without a system call.
   const isOtherFile = content.type === "file" && content.stamp?.startsWith(`${stats.ino}:`) === false;

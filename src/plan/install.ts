@@ -11,6 +11,7 @@ import type { FileOptions } from "./moves.js";
 import { startPlanning } from "./planning.js";
 import type { Site } from "./site.js";
 import { respellingsOf } from "./spelling.js";
+import { systemOwnersIn } from "./strangers.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {
@@ -19,7 +20,7 @@ export interface InstallOptions extends SelectionOptions, FileOptions {
 
 /** Plans an install or update. Reads the disk and never writes; throws every problem that it can foresee, together. */
 export async function planInstall(
-  { spec, sources }: Project,
+  { spec, sources, notes = [] }: Project,
   directories: Directories,
   site: Site,
   options: InstallOptions,
@@ -40,12 +41,34 @@ export async function planInstall(
     skip: site.destdir?.location,
     locate: (path) => disk.locationOf(path),
   });
+  for (const pkg of packages) {
+    if (!pkg.image) continue;
+    const [{ imageClaimsOf }, { imageWarningsOf }] = await Promise.all([
+      import("../layout/image.js"),
+      import("../layout/image-warnings.js"),
+    ]);
+    const { problems, notes } = draft;
+    const found = imageClaimsOf(sources, pkg, pkg.image.root, {
+      problems,
+      notes,
+      excludes: selection.excludes,
+      prefix: directories.values.prefix,
+    });
+    for (const claim of found) claims.push(claim);
+    draft.warnings.push(...imageWarningsOf(found, pkg.image.stagedAt));
+  }
   disk.respell(respellingsOf(claims, base));
   const layout = layOut(claims, draft, hasher);
   const access = await AccessRules.load((message) => draft.warnings.push(message));
-  planChanges({ ...base, layout, options, access, offers: new Set(), links: new Map(), now: Date.now() }, claims);
+  const system = await systemOwnersIn(base, layout, options);
+  for (const { name, version } of options.record === false ? [] : packages) ledger.open(name).details = { version };
+  planChanges(
+    { ...base, layout, options, access, system, offers: new Set(), links: new Map(), now: Date.now() },
+    claims,
+  );
 
   draft.warnings.unshift(...spec.warnings, ...misreadingsOf(claims, directories));
+  draft.notes.unshift(...notes);
   draft.notes.push(...selection.notes(directories.values.datarootdir));
   return draft.finish(names);
 }

@@ -1,6 +1,7 @@
 // The moves that the rules for files and configuration choose from. Each keeps the plan and the records in step.
 
 import type { Stats } from "node:fs";
+import type { Environment } from "../dirs/variables.js";
 import { type ErrorCode, RinstallError } from "../errors.js";
 import type { FileClaim } from "../layout/claims.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
@@ -11,11 +12,15 @@ import type { Layout } from "./collisions.js";
 import { FileVersion, type Versions } from "./compare.js";
 import type { Planning } from "./planning.js";
 import { needDirectory } from "./records.js";
+import type { SystemOwners } from "./system-packages.js";
 import type { Write } from "./types.js";
 
 export interface FileOptions {
   force?: boolean;
   updateConfig?: boolean;
+  /** Files that are there with the same content become the package's. */
+  adopt?: boolean;
+  env: Environment;
   /** False when no record is written. */
   record?: boolean;
 }
@@ -26,6 +31,7 @@ export interface InstallPlanning extends Planning {
   /** Locations of the NAME.new files that the plan writes. */
   offers: Set<string>;
   access: AccessRules;
+  system: SystemOwners;
   /** By hard-link group: the files that the plan writes, and those that it would leave. */
   links: Map<string, { written: Write[]; left: ExistingFile[] }>;
   /** When planning began, for stamps. */

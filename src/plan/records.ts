@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { childOf, isWithin, parentOf } from "../paths.js";
 import { recordPathOf } from "../record/state.js";
-import { isSharedIndex } from "../spec/indexes.js";
+import { sharedIndexAt } from "../spec/indexes.js";
 import type { Planning } from "./planning.js";
 
 /** Notes that the package needs `path` and its parents. Those that an install made go with the last package. */
@@ -59,7 +59,7 @@ function noteDirectoriesThatStay({ disk, draft, outgoingDirectories }: Planning,
         !planned.has(child) &&
         !outgoingDirectories.has(child) &&
         !name.startsWith(".rinstall-") &&
-        !isSharedIndex(child)
+        !sharedIndexAt(child)
       );
     });
     if (others.length === 0 || !disk.directory(path).exists) continue;

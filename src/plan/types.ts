@@ -78,7 +78,7 @@ export interface RemoveDirectory extends Step {
 
 /** A decision to leave a file alone that the user should hear of. */
 export interface Keep extends Step {
-  action: "skip-config" | "keep";
+  action: "skip-config" | "keep" | "adopt";
   source?: string;
 }
 
@@ -88,6 +88,10 @@ export function isWrite(operation: Operation): operation is Write {
   return "content" in operation;
 }
 
+export function changesFile(action: Operation["action"]): boolean {
+  return action !== "skip-config" && action !== "keep" && action !== "adopt";
+}
+
 export function changesDisk({ operations }: Pick<Plan, "operations">): boolean {
-  return operations.some(({ action }) => action !== "skip-config" && action !== "keep");
+  return operations.some(({ action }) => changesFile(action));
 }

@@ -9,6 +9,7 @@ export interface OperationView {
     | "rmdir"
     | "skip-config"
     | "keep"
+    | "adopt"
     | "set-aside"
     | "restore";
   package: string;

@@ -7,12 +7,19 @@ import { toData } from "../input/tree.js";
 import { violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 import { withoutTrailingSlash } from "../paths.js";
-import { type Displaced, type FileEntry, isLink, type LinkEntry, type PackageRecord } from "./model.js";
+import {
+  type Displaced,
+  type FileEntry,
+  isLink,
+  type LinkEntry,
+  type PackageDetails,
+  type PackageRecord,
+} from "./model.js";
 
 export const RECORD_FORMAT = 1;
 const ITEMS_PER_PIECE = 200;
 
-interface StoredRecord {
+interface StoredRecord extends PackageDetails {
   path: string;
   format?: number;
   files: FileEntry[];
@@ -28,6 +35,7 @@ export function parseRecord(file: TextFile): PackageRecord {
   return {
     path: tidy(stored.path),
     format: stored.format,
+    details: { version: stored.version },
     entries,
     directories: (stored.directories ?? []).map(tidy),
     displaced: (stored.displaced ?? []).map((layer) => ({ ...layer, path: tidy(layer.path), copy: tidy(layer.copy) })),
@@ -39,10 +47,12 @@ export function parseRecord(file: TextFile): PackageRecord {
  * ignores the keys that it does not know. `complete` gives each file's entry its last details.
  */
 export function* serializeRecord(
-  { path, entries, directories, displaced }: PackageRecord,
+  { path, details, entries, directories, displaced }: PackageRecord,
   complete: (entry: FileEntry) => FileEntry = (entry) => entry,
 ): Generator<string> {
   yield jsonAsYaml(`{\n  "path": ${JSON.stringify(path)},\n  "format": ${RECORD_FORMAT}`);
+  for (const [key, value] of Object.entries(details))
+    if (value !== undefined) yield jsonAsYaml(`,\n  "${key}": ${JSON.stringify(value)}`);
   yield* listOf(
     "files",
     entries.filter((entry): entry is FileEntry => !isLink(entry)),

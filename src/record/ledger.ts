@@ -1,10 +1,18 @@
 import { RinstallError } from "../errors.js";
 import { type Locate, parentOf } from "../paths.js";
 import { RECORD_FORMAT } from "./format.js";
-import { type Displaced, type FileEntry, isLink, type PackageRecord, type RecordEntry } from "./model.js";
+import {
+  type Displaced,
+  type FileEntry,
+  isLink,
+  type PackageDetails,
+  type PackageRecord,
+  type RecordEntry,
+} from "./model.js";
 import { readRecord, recordedPackages } from "./state.js";
 
 export interface Holdings {
+  details: PackageDetails;
   /** Both by location. */
   entries: Map<string, RecordEntry>;
   directories: Map<string, string>;
@@ -57,7 +65,7 @@ export class Ledger {
   open(pkg: string): Holdings {
     let holdings = this.holdings.get(pkg);
     if (!holdings) {
-      holdings = { entries: new Map(), directories: new Map() };
+      holdings = { details: {}, entries: new Map(), directories: new Map() };
       this.holdings.set(pkg, holdings);
     }
     this.touched.add(pkg);
@@ -95,10 +103,11 @@ export class Ledger {
     return changes;
   }
 
-  private recordOf(pkg: string, path: string, { entries, directories }: Holdings): PackageRecord {
+  private recordOf(pkg: string, path: string, { details, entries, directories }: Holdings): PackageRecord {
     return {
       path,
       format: RECORD_FORMAT,
+      details,
       entries: [...entries.values()],
       directories: [...directories.values()].sort(),
       displaced: [...this.displaced].flatMap(([location, layers]) =>
@@ -112,9 +121,10 @@ export class Ledger {
   }
 
   private load(pkg: string, record: PackageRecord, locate: Locate, isWithdrawn: boolean): void {
-    const { entries, directories }: Holdings = { entries: new Map(), directories: new Map() };
+    const holdings: Holdings = { details: record.details, entries: new Map(), directories: new Map() };
+    const { entries, directories } = holdings;
     this.records.set(pkg, record);
-    (isWithdrawn ? this.withdrawn : this.holdings).set(pkg, { entries, directories });
+    (isWithdrawn ? this.withdrawn : this.holdings).set(pkg, holdings);
     for (const entry of record.entries) {
       const location = locate(entry.path);
       entries.set(location, entry);
@@ -140,8 +150,8 @@ export function describeUnreadable(pkg: string, { message, hint }: RinstallError
 
 /** Stamps are only a cache, so they alone are no reason to write a record. */
 function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
-  const rest = ({ path, format, directories, displaced }: PackageRecord): string =>
-    JSON.stringify([path, format, directories, displaced]);
+  const rest = ({ path, format, details, directories, displaced }: PackageRecord): string =>
+    JSON.stringify([path, format, details.version, directories, displaced]);
   if (before.entries.length !== after.entries.length || rest(before) !== rest(after)) return false;
   let earlier: Map<string, RecordEntry> | undefined;
   return after.entries.every((entry, index) => {

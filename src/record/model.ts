@@ -3,10 +3,16 @@ export interface PackageRecord {
   path: string;
   /** Absent in a record of the Rust rinstall. */
   format?: number;
+  details: PackageDetails;
   entries: RecordEntry[];
   /** The directories it needs that an install, its own or another's, created. */
   directories: string[];
   displaced: Displaced[];
+}
+
+/** What a record says of the package as a whole. */
+export interface PackageDetails {
+  version?: string;
 }
 
 interface EntryBase {

@@ -6,7 +6,7 @@ import { parseYaml } from "../input/yaml.js";
 import { expandEntry, type Member } from "../layout/expand.js";
 import { ArchiveTree, type Item } from "../source/archive/tree.js";
 import { RELEASE_MARKER, relocationOf, splitSource } from "../source/lookup.js";
-import type { Project, SourceTree } from "../source/types.js";
+import type { ListedProject, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";
 import { BOOLEAN_KEYS } from "../spec/parse.js";
 
@@ -17,7 +17,11 @@ interface Expanded {
 }
 
 /** What a release holds, in order: install.yml, the marker, then the sources. `skip` is the archive's own path. */
-export async function releaseContents(project: Project, packages: readonly Package[], skip: string): Promise<Item[]> {
+export async function releaseContents(
+  project: ListedProject,
+  packages: readonly Package[],
+  skip: string,
+): Promise<Item[]> {
   const { sources } = project;
   const problems: RinstallError[] = [];
   const all: Expanded[] = [];
@@ -79,7 +83,7 @@ async function survives(
 }
 
 /** An archive of some packages gets an install.yml without the others, whose sources it lacks. */
-function specItemOf({ spec, specFile, specPath, sources }: Project, packages: readonly Package[]): Item {
+function specItemOf({ spec, specFile, specPath, sources }: ListedProject, packages: readonly Package[]): Item {
   const source = sources.find(specPath);
   if (packages.length === spec.packages.length && source?.type === "file")
     return { ...source, path: "/install.yml", content: sources.contentOf(source) };

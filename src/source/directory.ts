@@ -17,16 +17,17 @@ import { hasCode, systemError } from "../errors.js";
 import { childOf, isWithin } from "../paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping, type Roots } from "./lookup.js";
+import { candidatesIn, isReleaseBookkeeping } from "./lookup.js";
 import type { Content, FileSource, Source, SourceTree } from "./types.js";
-import { HEAD_BYTES } from "./types.js";
+import { HEAD_BYTES, type Roots } from "./types.js";
 
 /** The sources of a project in a directory. */
 export class DirectoryTree implements SourceTree {
+  readonly isOnDisk = true;
   private readonly uid = process.geteuid?.();
   private readonly now = Date.now();
 
-  constructor(private readonly roots: Roots) {}
+  constructor(public roots: Roots) {}
 
   candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
     return candidatesIn(this.roots, this, pkg, entry, path);

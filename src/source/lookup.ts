@@ -1,8 +1,9 @@
 // Where an entry's source is looked for. Directories and archives share these rules, so both give the same install.
+
 import { posix } from "node:path";
 import { childOf, withoutTrailingSlash } from "../paths.js";
 import type { Entry, Package } from "../spec/model.js";
-import type { SourceTree } from "./types.js";
+import type { Roots, SourceTree } from "./types.js";
 
 export const RELEASE_MARKER = ".tarball";
 /** In a release: the sources that cannot stand at their own path, such as those above the project. */
@@ -10,13 +11,6 @@ const RELOCATED = ".sources";
 const PROJECT_PREFIX = "$PROJECTDIR/";
 /** cargo always creates these in its output, where they would hide the project's own. */
 const CARGO_DIRECTORIES = [".", "build", "deps", "examples", "incremental"];
-
-export interface Roots {
-  project: string;
-  cargoOutput?: string;
-  /** The project was packed by `rinstall tarball`. */
-  isRelease: boolean;
-}
 
 /** An entry's `src` as a path from the project, and the glob to match below that path, if any. */
 export function splitSource({ src, form }: Entry): { path: string; pattern?: string } {

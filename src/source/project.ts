@@ -2,11 +2,12 @@ import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { ABSENT, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
+import { childOf } from "../paths.js";
 import { parseSpec } from "../spec/parse.js";
 import { type CargoOptions, cargoOutputOf } from "./cargo.js";
 import { DirectoryTree } from "./directory.js";
 import { RELEASE_MARKER } from "./lookup.js";
-import type { Project } from "./types.js";
+import type { ListedProject, Project, SourceTree } from "./types.js";
 
 export const SPEC_PATHS = ["install.yml", ".package/install.yml"];
 
@@ -14,7 +15,7 @@ export interface ProjectOptions extends CargoOptions {
   packageDir?: string;
 }
 
-export async function openProject(options: ProjectOptions): Promise<Project> {
+export async function openProject(options: ProjectOptions): Promise<ListedProject> {
   const root = projectRootOf(options.cwd, options.packageDir);
   const { specFile, specPath } = readSpecFile(root, options.packageDir ?? ".");
   const spec = await parseSpec(specFile);
@@ -23,6 +24,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   const cargo = usesCargo ? await cargoOutputOf(root, options) : undefined;
   spec.warnings.push(...(cargo?.doubts ?? []));
   return {
+    name: specFile.name,
     spec,
     specFile,
     specPath,
@@ -42,13 +44,23 @@ export function throwWithDoubts(error: unknown, { doubts = [] }: Project): never
   throw error;
 }
 
+export function hasSpec(tree: SourceTree, directory: string): boolean {
+  return SPEC_PATHS.some((path) => tree.find(childOf(directory, path)));
+}
+
+export function nothingToSum(directory: string): RinstallError {
+  return new RinstallError("usage", `${directory} is a directory, which has no SHA-256`, {
+    hint: "leave out --sha256",
+  });
+}
+
 export function projectRootOf(cwd: string, typed: string = "."): string {
   const root = tolerating(ABSENT, () => realpathSync.native(`${resolve(cwd, typed)}/`));
   if (root) return root;
   throw new RinstallError("not-found", `there is no project directory ${typed}`, { hint: "check its path" });
 }
 
-function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "specPath"> {
+function readSpecFile(root: string, typed: string): Pick<ListedProject, "specFile" | "specPath"> {
   for (const path of SPEC_PATHS) {
     const file = readTextFile(join(root, path), join(typed, path));
     if (file) return { specFile: file, specPath: join(root, path) };
@@ -56,6 +68,6 @@ function readSpecFile(root: string, typed: string): Pick<Project, "specFile" | "
   throw new RinstallError("not-found", `there is no install.yml in ${root}, nor in its .package directory`, {
     hint: existsSync(join(root, "install.yaml"))
       ? "rename install.yaml to install.yml"
-      : 'run this in the project, name it with --package-dir, or start one with "rinstall init"',
+      : 'run this in the project, name it with --package-dir, or start one with "rinstall init"; "rinstall install ." guesses the layout of a prebuilt release',
   });
 }

@@ -1,15 +1,47 @@
+import type { Environment } from "../dirs/variables.js";
 import type { TextFile } from "../input/text.js";
 import type { Entry, Package, Spec } from "../spec/model.js";
+import type { DownloadOptions } from "./download/download.js";
 
 export interface Project {
+  /** How messages name it. */
+  name: string;
   spec: Spec;
-  /** The install.yml that it was read from. */
+  /** The install.yml that it was read from, its own or a guess. A staged tree has none. */
+  specFile?: TextFile;
+  sources: SourceTree;
+  notes?: string[];
+  /** Why sources may be looked for in the wrong place. */
+  doubts?: string[];
+}
+
+/** A project with an install.yml of its own. */
+export interface ListedProject extends Project {
   specFile: TextFile;
   /** Its path among the sources. */
   specPath: string;
-  sources: SourceTree;
-  /** Why sources may be looked for in the wrong place. */
-  doubts?: string[];
+}
+
+export interface FetchOptions {
+  cwd: string;
+  env: Environment;
+  sha256?: string;
+  /** Runs a download, and gives it a way to be stopped and watched. */
+  whileDownloading?<T>(work: (control: Omit<DownloadOptions, "env">) => Promise<T>): Promise<T>;
+}
+
+/** What the user named, ready to be read. */
+export type Fetched = { fileName: string; notes: string[] } & (
+  | { archive: ArchiveFile; directory?: undefined; typedPath?: undefined }
+  | { archive?: undefined; directory: string; typedPath: string }
+);
+
+/** Where a tree's entries are looked for. */
+export interface Roots {
+  project: string;
+  cargoOutput?: string;
+  /** The project was packed by `rinstall tarball`. */
+  isRelease: boolean;
 }
 
 /** Something found among a project's sources. */
@@ -50,6 +82,9 @@ export type Content =
 
 /** Where a project's files come from. Paths are the tree's own. */
 export interface SourceTree {
+  /** Whether its paths are this machine's. */
+  readonly isOnDisk: boolean;
+  roots: Roots;
   /** The places to try for `path`, the part of the entry's `src` before any wildcard. Best first. */
   candidatesFor(pkg: Package, entry: Entry, path: string): string[];
   /** Follows a symlink at `path`. */

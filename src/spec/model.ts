@@ -16,6 +16,8 @@ export interface Package {
   /** Set for the flat format, with the program's own version if it states one. */
   flat?: { version?: string };
   entries: Entry[];
+  /** In place of entries: the directory among the sources that is an image of `/`, and the paths that it was staged at. */
+  image?: { root: string; stagedAt: string[] };
 }
 
 export interface Entry {
@@ -33,5 +35,5 @@ export interface Entry {
   /** For a themed icon: theme, dimensions and type. */
   iconPath?: string;
   /** Where the entry, or one of its keys, stands in the file. */
-  placeOf(key?: string): Place;
+  placeOf(key?: string): Place | undefined;
 }

@@ -7,40 +7,82 @@ import { isWithin } from "../../paths.js";
 import { printable } from "../../printable.js";
 import { projectRootOf, SPEC_PATHS } from "../../source/project.js";
 import { LATEST_VERSION } from "../../spec/version.js";
-import { defineCommand } from "../command.js";
-import { GLOBAL_FLAGS, PROJECT_FLAGS } from "../shared-flags.js";
+import { type Context, defineCommand, type Values } from "../command.js";
+import { usageError } from "../parse.js";
+import { GLOBAL_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS } from "../shared-flags.js";
+import { projectFrom } from "../source.js";
 
 export default defineCommand({
   name: "init",
   summary: "Propose an install.yml for a project",
   details:
-    "Looks for cargo's programs, executables, libraries, headers, man pages, completions, documents, licences, desktop files, icons and units. Build the project first, and read the result: it is a guess.",
+    "Looks for cargo's programs, executables, libraries, headers, man pages, completions, documents, licences, desktop files, icons and units. Build the project first, and read the result: it is a guess. With SOURCE, a prebuilt release, it prints the install.yml that installing SOURCE uses.",
+  operands: { usage: "[SOURCE]", most: 1 },
   examples: [
     ["See the proposal", "init"],
     ["Write it", "init -y"],
+    ["See how a release would be installed", "init gh_2.60.0_linux_amd64.tar.gz"],
   ],
   flags: {
     yes: { names: "-y,--yes", description: "Write install.yml, unless there is one" },
     packageDir: PROJECT_FLAGS.packageDir,
+    ...SOURCE_FLAGS,
     ...GLOBAL_FLAGS,
   },
 
-  async run(flags, _operands, { cwd, env, terminal }) {
-    const root = projectRootOf(cwd, flags.packageDir);
-    const existing = SPEC_PATHS.find((name) => tolerating(ABSENT, () => lstatSync(join(root, name))));
+  async run(flags, [source], context) {
+    const { terminal } = context;
+    const { text, root } =
+      source === undefined
+        ? await proposalForProject(flags, context)
+        : await proposalForRelease(flags, source, context);
+    if (flags.yes && root === undefined) {
+      throw usageError(
+        this,
+        "an install.yml cannot be written into an archive",
+        'unpack it and run "rinstall init DIRECTORY -y", or leave out -y',
+      );
+    }
+    const existing = root && SPEC_PATHS.find((name) => tolerating(ABSENT, () => lstatSync(join(root, name))));
     if (flags.yes && existing) {
       throw new RinstallError("conflict", `${existing} already exists`, {
         hint: "leave out -y to see the proposal, or move the file away",
       });
     }
-    const schema = join(__dirname, `install-${LATEST_VERSION}.schema.json`);
-    const { text, entryCount } = await proposeSpec(root, env, isWithin(root, schema) ? relative(root, schema) : schema);
-    const path = join(root, "install.yml");
-    if (flags.yes) await writeOutput(path, [Buffer.from(text)], { mode: 0o666 & ~process.umask(), exclusive: true });
-    if (entryCount === 0) terminal.warn("nothing to install was found; build the project, or add entries by hand");
+    const path = root && join(root, "install.yml");
+    if (flags.yes && path)
+      await writeOutput(path, [Buffer.from(text)], { mode: 0o666 & ~process.umask(), exclusive: true });
     const document = (): object => ({ changed: flags.yes === true, path, text, warnings: terminal.warnings });
-    if (flags.yes) terminal.report(() => [`Wrote ${printable(path)}`], document);
+    if (flags.yes && path) terminal.report(() => [`Wrote ${printable(path)}`], document);
     else terminal.answer(() => [text.trimEnd()], document);
-    if (!flags.yes && !existing) terminal.note("nothing was written; pass -y to save this as install.yml");
+    if (!flags.yes && root && !existing) terminal.note("nothing was written; pass -y to save this as install.yml");
   },
 });
+
+interface Proposal {
+  text: string;
+  /** The directory that it belongs in; none for an archive. */
+  root?: string;
+}
+
+async function proposalForProject(
+  { packageDir }: { packageDir?: string },
+  { cwd, env, terminal }: Context,
+): Promise<Proposal> {
+  const root = projectRootOf(cwd, packageDir);
+  const schema = join(__dirname, `install-${LATEST_VERSION}.schema.json`);
+  const { text, entryCount } = await proposeSpec(root, env, isWithin(root, schema) ? relative(root, schema) : schema);
+  if (entryCount === 0) terminal.warn("nothing to install was found; build the project, or add entries by hand");
+  return { text, root };
+}
+
+async function proposalForRelease(
+  flags: Values<typeof SOURCE_FLAGS>,
+  source: string,
+  context: Context,
+): Promise<Proposal> {
+  const { spec, specFile, sources, notes = [] } = await projectFrom(flags, source, context);
+  for (const warning of spec.warnings) context.terminal.warn(warning);
+  for (const note of notes) context.terminal.note(note);
+  return { text: specFile?.text ?? "", root: sources.isOnDisk ? sources.roots.project : undefined };
+}

@@ -1,29 +1,31 @@
 import { RinstallError } from "../../errors.js";
 import { SHELLS } from "../../spec/kinds.js";
 import { prepareInstall } from "../../verbs/install.js";
-import { openSource } from "../../verbs/open.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
-  contradiction,
   PROJECT_FLAGS,
   REFRESH_FLAGS,
   SITE_FLAGS,
+  SOURCE_FLAGS,
   siteOptionsFrom,
 } from "../shared-flags.js";
+import { projectFrom } from "../source.js";
 
 export default defineCommand({
   name: "install",
-  summary: "Install a project's files as its install.yml lists them",
+  summary: "Install a project, a release archive, a URL or a staged tree",
+  operands: { usage: "[SOURCE]", most: 1 },
   details:
-    "Prints the plan, and applies it only with -y. The whole plan takes effect or none of it does. Edited configuration is kept, and any other edited file is set aside.",
+    "SOURCE is a directory, an archive, a single program or a URL; by default it is the project in the working directory. Where SOURCE has no install.yml, its layout is guessed. Prints the plan, and applies it only with -y. The whole plan takes effect or none of it does. Edited configuration is kept, and any other edited file is set aside.",
   examples: [
     ["See what would happen", "install"],
     ["Install for the whole machine", "install --system -y"],
     ["Replace the installed version", "install --update -y"],
-    ["Install a release, for a script to read the result", "install --update --tarball hello-1.0.tar.gz -y --json"],
+    ["Install a prebuilt release", "install ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz -y"],
+    ['Install what "make DESTDIR=$PWD/stage install" left', "install --staged stage --name tool -y"],
     [
       "Stage files for a distribution's package",
       'install --packaging --destdir "$pkgdir" --prefix /usr --sysconfdir /etc -y',
@@ -34,6 +36,7 @@ export default defineCommand({
     ...REFRESH_FLAGS,
     update: { names: "-U,--update", description: "Replace the installed version, if there is one" },
     force: { names: "-f,--force", description: "Replace files that the package does not own, setting them aside" },
+    adopt: { names: "--adopt", description: "Take over files that are already there with the same content" },
     updateConfig: {
       names: "--update-config",
       description: "Replace existing configuration, setting edited files aside",
@@ -44,7 +47,13 @@ export default defineCommand({
       description: "Write no record, so no uninstall is possible",
     },
     ...PROJECT_FLAGS,
-    tarball: { names: "--tarball", value: "FILE", description: "Install from a release archive" },
+    tarball: { names: "--tarball", value: "FILE", description: "Install from an archive that holds an install.yml" },
+    staged: {
+      names: "--staged",
+      value: "DIR",
+      description: "Install a tree that a build left in its DESTDIR, or an archive of one; needs --name",
+    },
+    ...SOURCE_FLAGS,
     completions: {
       names: "--completions",
       value: "SHELLS",
@@ -65,7 +74,7 @@ export default defineCommand({
     ...SITE_FLAGS,
   },
 
-  async run(flags, _operands, context) {
+  async run(flags, [source], context) {
     const options = {
       ...flags,
       ...siteOptionsFrom(flags, context),
@@ -76,10 +85,8 @@ export default defineCommand({
     if (flags.packaging && !(flags.destdir ?? context.env.DESTDIR)) {
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
-    if (flags.tarball !== undefined && flags.packageDir !== undefined)
-      throw contradiction("--tarball", "--package-dir");
-    const planner = await prepareInstall(await openSource(options), options);
-    if (flags.packaging && planner.directories.settings.prefix.origin === "default") {
+    const planner = await prepareInstall(await projectFrom(flags, source, context), options);
+    if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );

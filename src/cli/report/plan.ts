@@ -12,6 +12,7 @@ const VERBS: Partial<Record<Operation["action"], [dry: string, real: string, col
   remove: ["Would remove", "Removing", "red"],
   "skip-config": ["Would skip config", "Skipping config", "yellow"],
   keep: ["Would keep edited", "Keeping edited", "yellow"],
+  adopt: ["Would adopt", "Adopting", "cyan"],
   "set-aside": ["Would set aside", "Setting aside", "yellow"],
   restore: ["Would restore", "Restoring", "cyan"],
 };

@@ -6,6 +6,7 @@ const REDRAW_MS = 80;
 const MAX_BAR_WIDTH = 40;
 /** Each phase's label, and its stretch of the bar. */
 const PHASES: Record<Progress["phase"], [label: string, from: number, to: number]> = {
+  downloading: ["Fetching", 0, 1],
   staging: ["Copying ", 0, 0.85],
   flushing: ["Flushing", 0.85, 0.95],
   placing: ["Placing ", 0.95, 1],

@@ -1,26 +1,16 @@
-import { statSync } from "node:fs";
-import { posix, resolve } from "node:path";
-import { ABSENT, RinstallError, tolerating } from "../../errors.js";
+import { posix } from "node:path";
+import { RinstallError } from "../../errors.js";
 import { assertSize, decodeText } from "../../input/text.js";
 import { childOf, nameOf } from "../../paths.js";
 import { parseSpec } from "../../spec/parse.js";
 import { profilePathOf } from "../cargo.js";
 import { RELEASE_MARKER } from "../lookup.js";
-import { type ProjectOptions, SPEC_PATHS } from "../project.js";
-import type { FileSource, Project } from "../types.js";
-import { indexArchive } from "./index-archive.js";
+import { hasSpec, type ProjectOptions, SPEC_PATHS } from "../project.js";
+import type { FileSource, ListedProject } from "../types.js";
 import type { ArchiveTree } from "./tree.js";
 
-export async function openArchive(name: string, options: ProjectOptions): Promise<Project> {
-  const archive = resolve(options.cwd, name);
-  const stats = tolerating(ABSENT, () => statSync(archive));
-  if (!stats?.isFile()) {
-    throw new RinstallError("not-found", `the archive ${name} ${stats ? "is not a regular file" : "does not exist"}`, {
-      hint: "give --tarball a file; it is read twice, so a pipe will not do",
-    });
-  }
-  const tree = await indexArchive({ name, file: archive });
-
+/** The project that an archive with an install.yml holds. */
+export async function projectIn(tree: ArchiveTree, name: string, options: ProjectOptions): Promise<ListedProject> {
   const { project, spec: specSource } = findSpec(tree, name);
   const isRelease = tree.items.has(childOf(project, RELEASE_MARKER));
   tree.roots = { project, isRelease, cargoOutput: posix.join(project, "target", profilePathOf(options)) };
@@ -28,7 +18,14 @@ export async function openArchive(name: string, options: ProjectOptions): Promis
   assertSize(specName, specSource.size);
   const [bytes] = await tree.read([specSource.path]);
   const specFile = decodeText(bytes as Buffer, specName);
-  return { spec: await parseSpec(specFile), specFile, specPath: specSource.path, sources: tree };
+  return { name: specName, spec: await parseSpec(specFile), specFile, specPath: specSource.path, sources: tree };
+}
+
+/** Whether an install.yml stands at the top, or in a directory that holds everything. One deeper down is just a file. */
+export function isListed(tree: ArchiveTree, directory: string = "/"): boolean {
+  if (hasSpec(tree, directory)) return true;
+  const children = tree.list(directory).filter(({ path }) => !nameOf(path).startsWith("."));
+  return children.length === 1 && children[0]?.type === "directory" && isListed(tree, children[0].path);
 }
 
 /** The project is the shallowest directory with an install.yml, as there may or may not be a top directory. */
@@ -41,6 +38,6 @@ function findSpec(tree: ArchiveTree, name: string): { project: string; spec: Fil
   const spec = SPEC_PATHS.map((path) => tree.find(childOf(project ?? "/", path))).find((item) => item?.type === "file");
   if (project && spec?.type === "file" && (!other || depthOf(other) > depthOf(project))) return { project, spec };
   throw new RinstallError("invalid-archive", `${name} holds ${spec && other ? "several projects" : "no install.yml"}`, {
-    hint: 'make the archive with "rinstall tarball"',
+    hint: 'make the archive with "rinstall tarball", or leave out --tarball to have its layout guessed',
   });
 }

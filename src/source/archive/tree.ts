@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { childOf, nameOf, parentOf } from "../../paths.js";
 import type { Entry, Package } from "../../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping, type Roots } from "../lookup.js";
-import type { Content, FileSource, Source, SourceTree } from "../types.js";
+import { candidatesIn, isReleaseBookkeeping } from "../lookup.js";
+import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";
 
 const MAX_SYMLINK_HOPS = 40;
 
@@ -10,6 +10,7 @@ export type Item = Source & { content?: Content };
 
 /** An archive's members as a tree in memory, under a root "/" that no symlink can lead out of. */
 export class ArchiveTree implements SourceTree {
+  readonly isOnDisk = false;
   roots: Roots = { project: "/", isRelease: true };
   /** The file was no archive, and is the one item here. */
   isLoneFile = false;

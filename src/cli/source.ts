@@ -1,0 +1,40 @@
+import { MIB } from "../input/text.js";
+import type { Project } from "../source/types.js";
+import { openSource } from "../verbs/open.js";
+import { interruptibly } from "./carry-out.js";
+import type { Context, Values } from "./command.js";
+import { contradiction, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
+
+type SourceValues = Values<typeof SOURCE_FLAGS & typeof PROJECT_FLAGS> & { tarball?: string; staged?: string };
+
+/** Opens what the operand or a flag names; by default, the project in the working directory. */
+export async function projectFrom(
+  flags: SourceValues,
+  operand: string | undefined,
+  { cwd, env, terminal }: Context,
+): Promise<Project> {
+  const ways = {
+    "--tarball": flags.tarball,
+    "--package-dir": flags.packageDir,
+    "--staged": flags.staged,
+    "a source": operand,
+  };
+  const [one, other] = Object.entries(ways).flatMap(([way, value]) => (value === undefined ? [] : way));
+  if (one && other) throw contradiction(one, other);
+  return openSource({
+    ...flags,
+    cwd,
+    env,
+    source: operand ?? flags.staged,
+    isStaged: flags.staged !== undefined,
+    whileDownloading: (work) =>
+      interruptibly(terminal, {}, ({ signal, onProgress }) =>
+        work({
+          signal,
+          // Without a known length, the bar creeps towards its end.
+          onProgress: (received, total) =>
+            onProgress?.({ phase: "downloading", fraction: received / (total || received + 32 * MIB) }),
+        }),
+      ),
+  });
+}

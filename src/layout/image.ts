@@ -1,0 +1,94 @@
+// A staged tree is an image of `/`, as DESTDIR leaves it: each file goes to its literal path.
+
+import { RinstallError } from "../errors.js";
+import { childOf, isWithin, nameOf } from "../paths.js";
+import type { Source, SourceTree } from "../source/types.js";
+import { sharedIndexAt } from "../spec/indexes.js";
+import type { Entry, Package } from "../spec/model.js";
+import { type Claim, claimOn } from "./claims.js";
+
+const IMAGE_ENTRY: Entry = {
+  kind: { key: "image", description: "A staged tree", variable: "prefix", user: "yes" },
+  src: ".",
+  form: "path",
+  template: false,
+  exclude: [],
+  optional: false,
+  usePackageName: false,
+  placeOf: () => undefined,
+};
+/** No prefix lies inside one of these, so an `etc` there is just a name. */
+const BELOW_PREFIX = /\/(s?bin|lib(32|64|exec)?|share|include|src)\//;
+
+export interface ImageOptions {
+  problems: RinstallError[];
+  notes: string[];
+  excludes?: (path: string) => boolean;
+  /** A prefix that the image may have been built for. */
+  prefix?: string;
+}
+
+export function imageClaimsOf(
+  tree: SourceTree,
+  pkg: Package,
+  root: string,
+  { problems, notes, excludes, prefix }: ImageOptions,
+): Claim[] {
+  const claims: Claim[] = [];
+  const prefixes = [prefix, ownPrefixOf(tree, root)].filter((path) => path !== undefined);
+  const indexes = new Map<string | undefined, string[]>();
+
+  function visit(source: Source, path: string): void {
+    if (excludes?.(path.slice(1))) return;
+    if (source.type === "unusable") {
+      const message = `cannot install ${tree.describe(source.path)}: ${source.reason}`;
+      problems.push(new RinstallError("invalid-source", message, { hint: "mend or remove it, or pass --exclude" }));
+      return;
+    }
+    const index = source.type === "directory" ? undefined : sharedIndexAt(path);
+    if (index) {
+      indexes.set(index.maker, [...(indexes.get(index.maker) ?? []), path]);
+      return;
+    }
+    const mode = source.mode & 0o7777;
+    const claim = {
+      ...claimOn(tree, source, pkg, IMAGE_ENTRY, path),
+      mode,
+      config: isConfiguration(path, prefixes),
+      nested: false,
+    };
+    const children = source.type === "directory" ? tree.list(source.path) : [];
+    // Its owner must be able to fill it, and to empty it again.
+    if (source.type === "directory" && (children.length === 0 || mode !== 0o755))
+      claims.push({ ...claim, directoryMode: mode | 0o700 });
+    else if (source.type !== "directory") claims.push(claim);
+    for (const child of children) visit(child, childOf(path, nameOf(child.path)));
+  }
+
+  for (const child of tree.list(root)) visit(child, `/${nameOf(child.path)}`);
+  for (const [maker, [first, ...others]] of indexes) {
+    const paths = others.length > 0 ? `${first} and ${others.length} more` : first;
+    notes.push(`left out ${paths}, which all packages share${maker ? `; ${maker} brings that up to date` : ""}`);
+  }
+  return claims;
+}
+
+/** Under an `etc` or `var` at the root or directly under a prefix. */
+function isConfiguration(path: string, prefixes: readonly string[]): boolean {
+  const prefix = prefixes.find((each) => each !== "/" && isWithin(each, path));
+  if (prefix !== undefined) return /^\/(etc|var)\//.test(path.slice(prefix.length));
+  const at = path.search(/\/(etc|var)\//);
+  return at >= 0 && !BELOW_PREFIX.test(path.slice(0, at + 1));
+}
+
+/** The one directory that holds the whole image, if it looks like a prefix. It may itself lie under /var. */
+function ownPrefixOf(tree: SourceTree, root: string): string | undefined {
+  let [directory, path] = [root, "/"];
+  for (;;) {
+    const children = tree.list(directory);
+    if (children.some((child) => child.type === "directory" && /^s?bin$/.test(nameOf(child.path)))) return path;
+    const [only] = children;
+    if (children.length !== 1 || only?.type !== "directory") return undefined;
+    [directory, path] = [only.path, childOf(path, nameOf(only.path))];
+  }
+}

@@ -1,0 +1,71 @@
+// Files that are in the way and that no record knows: naming their owner, and adopting those that have none.
+
+import { existsSync, readdirSync } from "node:fs";
+import { ABSENT, tolerating } from "../errors.js";
+import { childOf } from "../paths.js";
+import type { Layout } from "./collisions.js";
+import { type ExistingFile, type FileOptions, type InstallPlanning, refuse } from "./moves.js";
+import type { Planning } from "./planning.js";
+import type { SystemOwners } from "./system-packages.js";
+
+/** Directories that were there before any one program, or would be. */
+const STANDARD_DIRECTORY =
+  /^(\/[^/]+|\/usr\/local|\/home\/[^/]+)$|\/(\.local|\.config|s?bin|etc|var|games|include|lib(32|64|exec)?|share|src|doc|info|man|man\w|locale|pkgconfig|applications|icons)$/;
+
+/** Asks the package manager only if some file in the way is a stranger's. A destdir is not the machine's own tree. */
+export async function systemOwnersIn(
+  planning: Planning,
+  layout: Layout,
+  { adopt, env }: FileOptions,
+): Promise<SystemOwners> {
+  const { disk, ledger, outgoing } = planning;
+  const locations: string[] = [];
+  for (const [location, claim] of disk.destdir ? [] : layout.files) {
+    const isKnown = outgoing.has(location) || ledger.ownersOf(location).length > 0;
+    if (!isKnown && (adopt || !claim.config) && disk.stat(claim.path)) locations.push(location);
+  }
+  const directories =
+    adopt && !disk.destdir ? [...layout.directories.keys()].filter((location) => existsSync(location)) : [];
+  if (locations.length + directories.length === 0) return { owners: new Map() };
+  return (await import("./system-packages.js")).systemOwnersOf([...locations, ...directories], env);
+}
+
+export function isAdoptable({ system }: InstallPlanning, { location, local, shipped }: ExistingFile): boolean {
+  return !system.owners.has(location) && !system.failure && local.equals(shipped);
+}
+
+export function refuseStranger(planning: InstallPlanning, existing: ExistingFile): void {
+  const { claim, location } = existing;
+  const { owners, failure } = planning.system;
+  const owner = owners.get(location);
+  const force = "--force to replace it; the old file is set aside";
+  if (owner)
+    refuse(planning, claim, `belongs to ${owner}`, `choose another prefix, or remove that package, or pass ${force}`);
+  else if (failure)
+    refuse(planning, claim, `exists, and its owner is unknown, because ${failure}`, `mend that, or pass ${force}`);
+  else {
+    const adopt = isAdoptable(planning, existing)
+      ? "it has the same content, so pass --adopt to make it the package's, or"
+      : "pass";
+    refuse(planning, claim, "exists, and belongs to no package", `${adopt} ${force}`);
+  }
+}
+
+/** The directories that an earlier `make install` made for these files alone go with them on uninstall. */
+export function adoptDirectories({ layout, ledger, outgoing, system }: InstallPlanning): void {
+  const adopted = new Set<string>();
+  for (const location of [...layout.directories.keys()].sort((a, b) => b.length - a.length)) {
+    if (
+      STANDARD_DIRECTORY.test(layout.directories.get(location)?.path ?? "") ||
+      system.owners.has(location) ||
+      system.failure
+    )
+      continue;
+    const children = tolerating([...ABSENT, "EACCES"], () => readdirSync(location))?.map((name) =>
+      childOf(location, name),
+    );
+    if (children?.every((child) => adopted.has(child) || layout.files.has(child) || outgoing.has(child)))
+      adopted.add(location);
+  }
+  for (const location of adopted) ledger.created.add(location);
+}

@@ -1,0 +1,84 @@
+// From what the user named to a directory, or to a file whose checksum is as they said.
+
+import { createHash } from "node:crypto";
+import { closeSync, realpathSync, statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
+import { storedBytesOf } from "./archive/stored.js";
+import { nothingToSum } from "./project.js";
+import type { ArchiveFile, Fetched, FetchOptions } from "./types.js";
+
+export async function fetchSource(typed: string, options: FetchOptions): Promise<Fetched> {
+  const expected = options.sha256?.toLowerCase();
+  if (expected !== undefined && !/^[0-9a-f]{64}$/.test(expected))
+    throw new RinstallError("usage", "--sha256 needs 64 hexadecimal digits", {
+      hint: "give it the sum alone, as sha256sum prints it",
+    });
+  return /^[a-z][a-z\d+.-]*:\/\//i.test(typed)
+    ? fetchUrl(typed, expected, options)
+    : fetchPath(typed, expected, options.cwd);
+}
+
+async function fetchUrl(
+  typed: string,
+  expected: string | undefined,
+  { env, whileDownloading = (work) => work({}) }: FetchOptions,
+): Promise<Fetched> {
+  if (/^http:/i.test(typed) && expected === undefined)
+    throw new RinstallError("usage", "anyone on the way can change a download over plain http", {
+      hint: "pass --sha256 with the sum that its publisher gives, or use https",
+    });
+  const { download } = await import("./download/download.js");
+  const { fd, sha256, url, fileName } = await whileDownloading((control) => download(typed, { env, ...control }));
+  const archive = { name: url, file: fd };
+  downloads.register(archive, fd);
+  assertSum(url, sha256, expected);
+  const notes = expected
+    ? []
+    : [`the download's SHA-256 is ${sha256}; pass it as --sha256 to be sure of the same bytes next time`];
+  return { archive, fileName, notes };
+}
+
+/** A download has no name on disk, so it lasts just as long as its descriptor. */
+const downloads = new FinalizationRegistry<number>(closeSync);
+
+async function fetchPath(typed: string, expected: string | undefined, cwd: string): Promise<Fetched> {
+  const path = resolve(cwd, typed);
+  const stats = typed === "" ? undefined : tolerating(ABSENT, () => statSync(path));
+  if (stats?.isDirectory()) {
+    if (expected !== undefined) throw nothingToSum(typed);
+    const directory = realpathSync.native(path);
+    return { directory, typedPath: path, fileName: basename(path), notes: [] };
+  }
+  if (!stats?.isFile()) {
+    throw new RinstallError(
+      "not-found",
+      `${typed || "the source"} ${stats ? "is not a regular file" : "does not exist"}`,
+      {
+        hint: stats
+          ? "an archive is read twice, so a pipe will not do"
+          : "give a directory, an archive, a program or an https URL",
+      },
+    );
+  }
+  const archive = { name: typed, file: path };
+  if (expected !== undefined) assertSum(typed, await sha256Of(archive), expected);
+  return { archive, fileName: basename(path), notes: [] };
+}
+
+async function sha256Of(archive: ArchiveFile): Promise<string> {
+  const hash = createHash("sha256");
+  try {
+    for await (const piece of storedBytesOf(archive)) hash.update(piece);
+  } catch (error) {
+    throw systemError(`read ${archive.name}`, error);
+  }
+  return hash.digest("hex");
+}
+
+function assertSum(name: string, actual: string, expected: string | undefined): void {
+  if (expected === undefined || actual === expected) return;
+  throw new RinstallError("wrong-checksum", `the SHA-256 of ${name} is ${actual}, not ${expected}`, {
+    hint: "check that the sum is for this very file, and fetch it again; if it still differs, do not trust it",
+  });
+}
