@@ -8,8 +8,9 @@ import { bodyOf } from "../../src/source/download/body.js";
 import { download } from "../../src/source/download/download.js";
 import { fileNameOf } from "../../src/source/download/file-name.js";
 import { proxyFor } from "../../src/source/download/proxy.js";
-import { Sandbox } from "../support/sandbox.js";
-import { serve, serveProxy, serveRaw } from "../support/server.js";
+import { Sandbox, until } from "../support/sandbox.js";
+import { makeCertificate, serve, serveProxy, serveRaw } from "../support/server.js";
+import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
 
 const PROGRAM = "#!/bin/sh\necho hello\n";
 const OK = "HTTP/1.1 200 OK\r\n";
@@ -187,4 +188,111 @@ test.each([
   ["/", "/", 'attachment; filename=".."', "download"],
 ])("%s, redirected to %s with %s, is called %s", (given, last, disposition, name) => {
   expect(fileNameOf(new URL(given, "http://localhost"), new URL(last, "http://localhost"), disposition)).toBe(name);
+});
+
+describe("install URL", () => {
+  const SUM = ["--sha256", sumOf(PROGRAM)];
+  const sandbox = () => new Sandbox().write({ "tmp/": "" });
+
+  function start(box, url, { flags = SUM, env, ...options } = {}) {
+    const words = ["install", withSecrets(url), ...flags, ...box.system, "-y", "--no-sync"];
+    return box.start(words, { env: { TMPDIR: box.path("tmp"), RINSTALL_DEBUG: "1", DEBUG: "*", ...env }, ...options });
+  }
+
+  async function installs(box, url, options) {
+    const { status, stdout, stderr } = await start(box, url, options).done;
+    expect(status, stderr).toBe(0);
+    expect(box.read("prefix/bin/tool")).toBe(PROGRAM);
+    expect(box.tree("tmp")).toEqual({});
+    expect(stdout + stderr + JSON.stringify(box.tree("."))).not.toContain("SECRET");
+    return stdout + stderr;
+  }
+
+  async function refuses(box, url, options) {
+    const before = box.tree(".");
+    const { status, stdout, stderr } = await start(box, url, options).done;
+    expect(status, stderr).toBe(1);
+    expect(box.tree(".")).toEqual(before);
+    expect(stdout + stderr).not.toContain("SECRET");
+    return stderr;
+  }
+
+  test("installs over plain http with the right sum", async () => {
+    await installs(sandbox(), (await serve(sending(PROGRAM))).url);
+  });
+
+  test.each([
+    ["a wrong checksum", `${OK}Content-Length: 1\r\n\r\nx`, true, `is ${sumOf("x")}, not ${sumOf(PROGRAM)}`],
+    ["a stalled server", HALF, false, "it stalled"],
+    ["a short body", HALF, true, "cut off after 5 of 10 bytes"],
+    ["a long body", `${HALF}67890 and more`, false, "sent more than it declared"],
+  ])("%s changes nothing", async (_, answer, hangUp, reason) => {
+    const { url } = await serveRaw(answer, { hangUp });
+    expect(await refuses(sandbox(), url, { env: reason === "it stalled" ? QUICK : {} })).toContain(reason);
+  });
+
+  test.each([
+    ["SIGINT", /interrupted; nothing was changed/],
+    ["SIGKILL", /^$/],
+  ])("%s midway leaves nothing", async (signal, said) => {
+    const box = sandbox();
+    const before = box.tree(".");
+    let isMidway = false;
+    // More than the sockets buffer, so the command has stored some by the time that it is all sent.
+    const { url } = await serve((_, response) =>
+      response.write(Buffer.alloc(2 ** 25), () => {
+        isMidway = true;
+      }),
+    );
+    const { child, done } = start(box, url);
+    await until(() => isMidway);
+    child.kill(signal);
+    const result = await done;
+    expect(result.signal ?? result.status).toBeOneOf([signal, 130]);
+    expect(result.stderr).toMatch(said);
+    expect(box.tree(".")).toEqual(before);
+  });
+
+  test.skipIf(cannotMount())("a full temporary directory is named", async () => {
+    const { url } = await serve(sending(Buffer.alloc(2 ** 20)));
+    const through = [...PRIVATE_MOUNTS, "sh", "-c", 'mount -t tmpfs -o size=64k none "$TMPDIR" && "$@"', "sh"];
+    expect(await refuses(sandbox(), url, { through })).toMatch(/temporary directory .*tmp: no space left.*set TMPDIR/s);
+  });
+
+  describe.skipIf(lacks("openssl"))("over https", () => {
+    async function secure(answer, names) {
+      const box = sandbox();
+      const certificate = makeCertificate(box, names);
+      const env = { NODE_EXTRA_CA_CERTS: certificate.path };
+      return { box, certificate, env, origin: await serve(answer, certificate) };
+    }
+
+    test("needs a trusted certificate, and prints the sum", async () => {
+      const { box, env, origin } = await secure(sending(PROGRAM));
+      expect(await refuses(box, origin.url)).toMatch(/certificate is not trusted.*NODE_EXTRA_CA_CERTS/s);
+      expect(await installs(box, origin.url, { env, flags: [] })).toContain(sumOf(PROGRAM));
+    });
+
+    test("follows no redirect to http", async () => {
+      const plain = await serve(sending(PROGRAM));
+      const { box, env, origin } = await secure(redirecting(`${plain.url}/?SECRET`));
+      expect(await refuses(box, origin.url, { env })).toContain("redirects from https to plain http");
+      expect(plain.requests).toEqual([]);
+    });
+
+    test.each(["http", "https"])("tunnels through an %s proxy, and each gets only its credentials", async (scheme) => {
+      const { box, certificate, env, origin } = await secure(sending(PROGRAM));
+      const proxy = await serveProxy(origin, scheme === "https" ? { certificate } : {});
+      await installs(box, origin.url, { env: { ...env, https_proxy: `${scheme}://me:SECRET@${proxy.host}` } });
+      const credentialsOf = ({ headers }) => [headers.authorization, headers["proxy-authorization"]];
+      expect(proxy.requests.map(credentialsOf)).toEqual([[undefined, basic("me:SECRET")]]);
+      expect(origin.requests.map(credentialsOf)).toEqual([[basic("SECRET:SECRET@"), undefined]]);
+    });
+
+    test("checks the certificate against the URL's host, not the proxy's", async () => {
+      const { box, env, origin } = await secure(sending(PROGRAM), "DNS:localhost");
+      const HTTPS_PROXY = (await serveProxy(origin)).url.replace("127.0.0.1", "localhost");
+      expect(await refuses(box, origin.url, { env: { ...env, HTTPS_PROXY } })).toContain("certificate is not trusted");
+    });
+  });
 });
