@@ -115,6 +115,18 @@ describe("download", () => {
     expect(error.hint).toContain("RINSTALL_DOWNLOAD_TIMEOUT");
   });
 
+  test("does not take a reset for the end of a body of no declared length", async () => {
+    const { url, requests } = await serve(({ socket }) => socket.write(`${OK}\r\n12345`));
+    const onProgress = (received) => received && requests[0].socket.resetAndDestroy();
+    expect((await failureOf(url, { onProgress })).message).toContain("closed early");
+  });
+
+  test("names the host that failed after a redirect", async () => {
+    const other = await serveRaw("", { hangUp: true });
+    const { url } = await serve(redirecting(`${other.url}/SECRET`));
+    expect((await failureOf(url)).message).toContain(`after a redirect to ${other.url}, the connection was closed`);
+  });
+
   test("refuses a declared or an actual size beyond the limit", async () => {
     const { url } = await serveRaw(`${OK}Content-Length: ${2 ** 32 + 1}\r\n\r\n`);
     expect(await failureOf(url)).toMatchObject({ code: "limit-exceeded", message: expect.stringContaining("4 GiB") });

@@ -6,7 +6,7 @@ export const TRY_AGAIN = "try again; if it happens again, the server or a proxy 
 export const CHECK_PROXY = "check HTTPS_PROXY and HTTP_PROXY, or list the host in NO_PROXY";
 
 /** `download` puts the URL before the reason. */
-export function failure(reason: string, hint: string): RinstallError {
+export function failure(reason: string, hint: string | undefined): RinstallError {
   return new RinstallError("download-failed", reason, { hint });
 }
 

@@ -4,6 +4,7 @@ import { isIP } from "node:net";
 import { checkServerIdentity } from "node:tls";
 import { HttpsProxyAgent } from "https-proxy-agent";
 import type { Environment } from "../../dirs/variables.js";
+import type { RinstallError } from "../../errors.js";
 import { credentialsHeaderOf, hostOf, isWebUrl, publicFormOf, tryUrl } from "./address.js";
 import { CHECK_PROXY, FETCH_IT_YOURSELF, failure, networkFailure, refusal, TRY_AGAIN } from "./failures.js";
 import { proxyFor } from "./proxy.js";
@@ -19,12 +20,15 @@ export async function requestFile(
   watchdog: Watchdog,
 ): Promise<{ response: http.IncomingMessage; last: URL }> {
   for (let url = given, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const response = await request(url, proxyFor(url, env), watchdog);
+    const located = (error: RinstallError): RinstallError =>
+      redirects ? failure(`after a redirect to ${url.origin}, ${error.message}`, error.hint) : error;
+    const response = await request(url, proxyFor(url, env), watchdog).catch((error) => {
+      throw located(error);
+    });
     const status = response.statusCode ?? 0;
     if (status === 200) return { response, last: url };
     response.destroy();
-    if (!REDIRECTS.includes(status))
-      throw refusal(redirects ? `after a redirect, ${url.origin}` : "the server", status);
+    if (!REDIRECTS.includes(status)) throw located(refusal("the server", status));
     url = redirectTarget(url, response.headers.location);
   }
   throw failure(`it redirects more than ${MAX_REDIRECTS} times`, FETCH_IT_YOURSELF);
@@ -57,9 +61,10 @@ function request(url: URL, proxy: URL | undefined, watchdog: Watchdog): Promise<
       watchdog.feed();
       resolve(response);
       outgoing.on("error", (error) => {
-        // Other failures end the body early, and show there.
-        if (response.complete && response.statusCode === 200 && "bytesParsed" in error)
-          watchdog.stop(failure("the server sent more than it declared", TRY_AGAIN));
+        if (response.statusCode !== 200) return;
+        // Node would end a body of no declared length as if it were whole.
+        if (!response.complete) watchdog.stop(networkFailure(error, proxy));
+        else if ("bytesParsed" in error) watchdog.stop(failure("the server sent more than it declared", TRY_AGAIN));
       });
     });
     outgoing.on("error", (error) => reject(networkFailure(error, proxy)));
