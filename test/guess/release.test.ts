@@ -24,18 +24,16 @@ async function guess(files, options = {}) {
 }
 
 /** Installs by the guess, and gives each installed path with its link text, if any. */
-async function install(files, options) {
-  const { box, text, root, ...rest } = await guess(files, options);
-  // Beside the root, so that it is not part of the tree.
-  box.write({ "spec/install.yml": text, "spec/.keep": "" });
-  box.exec(["cp", "-a", `${root}/.`, box.path("spec")]);
-  box.install("-P", box.path("spec"), "--exclude", "install.yml", "--exclude", ".keep");
+async function install(files, options = {}) {
+  const { box, ...rest } = await guess(files, options);
+  const source = box.write(files, "tool-1.0").path("tool-1.0", options.isLoneFile ? options.fileName : "");
+  box.install(source, ...(options.name ? ["--name", options.name] : []));
   const installed = box.files();
   const links = Object.fromEntries(
     Object.entries(installed).filter(([path, is]) => !path.startsWith("lib/") && is.startsWith("-> ")),
   );
   const commands = Object.keys(installed).flatMap((path) => /^bin\/(.*)/.exec(path)?.[1] ?? []);
-  return { box, text, ...rest, paths: Object.keys(installed).sort(), links, commands };
+  return { box, ...rest, paths: Object.keys(installed).sort(), links, commands };
 }
 
 describe("when every file is recognised", () => {
