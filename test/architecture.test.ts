@@ -63,6 +63,10 @@ test("only the executor renames or deletes, and planning writes nothing", () => 
   ).toEqual([]);
 });
 
+test("the one other deletion is that of a download's temporary name", () => {
+  expect(usersOf(/\bunlink\(/)).toEqual(["nameless-file.ts"]);
+});
+
 test("there is one error class, and one place that parses YAML", () => {
   expect(usersOf(/extends \w*Error\b/)).toEqual(["errors.ts"]);
   expect(usersOf(/import \{[^}]*\b(parse|parseDocument|Composer)\b[^}]*\} from "yaml"/)).toEqual(["input/yaml.ts"]);

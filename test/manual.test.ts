@@ -1,8 +1,13 @@
 // Runs the manual's examples as an ordinary user would, so that they cannot rot.
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { REPO, Sandbox } from "./support/sandbox.js";
+import { serve } from "./support/server.js";
+import { lacks } from "./support/tools.js";
 
 const PAGES = ["README.md", ...readdirSync(`${REPO}/docs`).map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(`${REPO}/${page}`, "utf8");
@@ -36,13 +41,30 @@ function shellIn(fixture) {
     expect(status, script + stdout + stderr).toBe(0);
     return stdout.replaceAll(box.home, "/home/me");
   };
-  return { box, run };
+  return { box, run, options: { ...asUser, cwd: box.project, env: { ...box.env, ...env } } };
 }
 
-test.each(PAGES.filter((page) => scriptsOf(page).length > 0))("the commands of %s work, in order", (page) => {
-  const { run } = shellIn(PROJECTS[page] ?? "hello");
-  for (const script of scriptsOf(page)) run(script);
+const SOURCES_PAGE = "docs/sources.md";
+
+test.skipIf(lacks("make", "tar"))(`the commands of ${SOURCES_PAGE} work, in order`, async () => {
+  const { box, run, options } = shellIn("sources");
+  run("tar -czf tool-1.0-linux-x86_64.tar.gz tool-1.0-linux-x86_64");
+  const release = readFileSync(box.path("project/tool-1.0-linux-x86_64.tar.gz"));
+  const { url } = await serve((_request, response) => response.end(release));
+  options.env.SUM = createHash("sha256").update(release).digest("hex");
+  // Without blocking, or the server could not answer.
+  for (const script of scriptsOf(SOURCES_PAGE))
+    await promisify(execFile)("sh", ["-ec", script.replace("https://example.org", url)], options);
+  expect(Object.keys(box.files("home"))).toEqual([".local/bin/tool", ".local/share/man/man1/tool.1"]);
 });
+
+test.each(PAGES.filter((page) => page !== SOURCES_PAGE && scriptsOf(page).length > 0))(
+  "the commands of %s work, in order",
+  (page) => {
+    const { run } = shellIn(PROJECTS[page] ?? "hello");
+    for (const script of scriptsOf(page)) run(script);
+  },
+);
 
 test("the README shows the example's install.yml, and its real output", () => {
   expect(blocksOf("README.md", "yaml")).toEqual([textOf("fixtures/hello/install.yml")]);

@@ -14,7 +14,7 @@ export async function fetchSource(typed: string, options: FetchOptions): Promise
     throw new RinstallError("usage", "--sha256 needs 64 hexadecimal digits", {
       hint: "give it the sum alone, as sha256sum prints it",
     });
-  return /^[a-z][a-z\d+.-]*:\/\//i.test(typed)
+  return /^(https?:|[a-z][a-z\d+.-]*:\/\/)/i.test(typed)
     ? fetchUrl(typed, expected, options)
     : fetchPath(typed, expected, options.cwd);
 }
@@ -31,7 +31,8 @@ async function fetchUrl(
   const { download } = await import("./download/download.js");
   const { fd, sha256, url, fileName } = await whileDownloading((control) => download(typed, { env, ...control }));
   const archive = { name: url, file: fd };
-  downloads.register(archive, fd);
+  if (expected === undefined || expected === sha256) downloads.register(archive, fd);
+  else closeSync(fd);
   assertSum(url, sha256, expected);
   const notes = expected
     ? []

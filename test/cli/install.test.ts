@@ -31,7 +31,7 @@ test.each([
   [["--user", "uninstall", "foo"], "must come before its flags"],
   [["install", "--prefix"], "needs a value"],
   [["install", "--yes=no"], "takes no value"],
-  [["install", "foo", "bar"], 'unexpected argument "foo"'],
+  [["install", "foo", "bar"], 'unexpected argument "bar"'],
   [["install", "--packaging"], "needs a destdir"],
   [["install", "--destdir", ""], "--destdir is empty"],
   [["install", "--user", "--system"], "cannot be combined"],
