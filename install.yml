@@ -1,8 +1,9 @@
-# yaml-language-server: $schema=schemas/install-0.3.0.schema.json
+# yaml-language-server: $schema=schemas/install-0.4.0.schema.json
 # Run `npm ci` first: it builds dist/.
-rinstall: 0.3.0
+rinstall: 0.4.0
 pkgs:
   rinstall:
+    version: { from: package.json }
     exe:
       - link: "@libdir@/rinstall/rinstall.js"
         dst: rinstall

@@ -1,6 +1,7 @@
 // The schemas that follow from the tables of kinds and directory variables. `npm run schemas` writes them out.
+
 import { defaultOf, VARIABLE_NAMES, VARIABLES } from "../src/dirs/variables.js";
-import { isAtLeast, KINDS, type Kind, VERSIONS, type Version } from "../src/spec/kinds.js";
+import { isAtLeast, KINDS, type Kind, SYSTEMS, VERSIONS, type Version } from "../src/spec/kinds.js";
 
 type Schema = Record<string, unknown>;
 
@@ -16,6 +17,10 @@ const branch = (condition: Schema, then: Schema, otherwise: Schema): Schema => (
   if: condition,
   then,
   else: otherwise,
+});
+const listOf = (description: string, item: Schema): Schema => ({
+  description,
+  ...branch({ type: ["array", "null"] }, { items: item }, item),
 });
 const closedMap = (properties: Schema): Schema => ({ additionalProperties: false, properties });
 
@@ -50,10 +55,7 @@ function iconField(description: string, type: string[] = OPTIONAL_TEXT): Schema 
 const GLOB: Schema = { type: TEXT, minLength: 1, description: "A glob, relative to the entry's directory." };
 
 const KEYS_OF_0_3: Schema = {
-  exclude: {
-    description: "Globs of what to leave out of a directory or glob entry.",
-    ...branch({ type: ["array", "null"] }, { items: GLOB }, GLOB),
-  },
+  exclude: listOf("Globs of what to leave out of a directory or glob entry.", GLOB),
   mode: {
     type: ["string", "integer", "null"],
     description: "The mode of each of the entry's files, always in octal.",
@@ -62,7 +64,95 @@ const KEYS_OF_0_3: Schema = {
   optional: flag("Skip the entry if its source is missing."),
 };
 
+const account = (description: string): Schema => ({
+  type: ["string", "integer", "null"],
+  description,
+  ...matching("^[^\\s:/-][^\\s:/]*$", "An account's name holds no blank, colon or slash."),
+});
+
+const CONDITIONS: Schema = {
+  scope: { enum: ["system", "user", null], description: "Install the entry only in this scope." },
+  os: listOf("Install the entry only on these systems.", { enum: Object.keys(SYSTEMS) }),
+};
+
+const OWNERS: Schema = {
+  owner: account("The user to give it to. Takes root, or fakeroot under a destdir."),
+  group: account("The group to give it to."),
+};
+
+const KEYS_OF_0_4: Schema = {
+  ...OWNERS,
+  replace: {
+    type: ["object", "null"],
+    description: "Literal text, and the text to put in its place. Placeholders are filled in the new text.",
+    propertyNames: { minLength: 1 },
+    additionalProperties: { type: OPTIONAL_TEXT, description: "The new text." },
+  },
+  "follow-links": flag("Install what the symlinks in a directory or glob lead to, in place of the links."),
+  flatten: flag("Install a glob's matches by their base names. With one match, dst may rename it."),
+  gzip: flag("Compress each file, reproducibly, and add .gz to its name."),
+};
+
+const ANYWHERE: Schema = {
+  type: "string",
+  description:
+    'The whole path. It starts with a placeholder, as in "@sysconfdir@/pam.d/tool", or with / for system installs only.',
+  ...matching("^(/|@\\w+@)", 'This path starts with a placeholder, as in "@sysconfdir@/pam.d/tool", or with /.'),
+};
+
+const PACKAGE_KEYS_OF_0_4: Schema = {
+  version: {
+    description: "The program's version. It is recorded, and is @version@.",
+    ...branch(
+      { type: "object" },
+      {
+        ...closedMap({ from: { ...SOURCE, description: "A Cargo.toml, a package.json or a file of one line." } }),
+        required: ["from"],
+      },
+      {
+        type: [...OPTIONAL_TEXT, "object"],
+        description: "A version is text, or { from: FILE }.",
+        ...matching("^[^\\u0000-\\u001f]+$", "A version is one line of text."),
+      },
+    ),
+  },
+  vars: {
+    type: ["object", "null"],
+    description:
+      "The package's own placeholders, for templates, dst, link and replace. --set NAME=VALUE overrides one.",
+    propertyNames: {
+      type: "string",
+      ...matching(
+        `^(?!(${["version", "pam_moduledirs", ...VARIABLE_NAMES].join("|")})$)[A-Za-z_]\\w*$`,
+        "A var's name has letters, digits and _, and is not that of a directory variable, or version.",
+      ),
+    },
+    additionalProperties: { type: OPTIONAL_TEXT, description: "Its value, which may hold other placeholders." },
+  },
+};
+
+function directoryEntry(): Schema {
+  const mode = { ...(KEYS_OF_0_3.mode as Schema), description: "The mode that it is made with, always in octal." };
+  return branch(
+    { type: "object" },
+    { ...closedMap({ dst: ANYWHERE, mode, ...OWNERS, ...CONDITIONS }), required: ["dst"] },
+    ANYWHERE,
+  );
+}
+
+function fileEntry(version: Version): Schema {
+  const keys = { dst: ANYWHERE, config: flag("Users edit this file, so an update or uninstall keeps their changes.") };
+  const whole = {
+    type: "object",
+    required: ["dst"],
+    properties: { dst: { description: ANYWHERE.description } },
+    description: "An entry of files is a map with dst, and src or link.",
+  };
+  return { allOf: [whole, entry(version, keys)] };
+}
+
 function entry(version: Version, extraKeys: Schema = {}): Schema {
+  const isRecent = isAtLeast(version, "0.4.0");
   const keys = {
     src: SOURCE,
     dst: {
@@ -74,6 +164,7 @@ function entry(version: Version, extraKeys: Schema = {}): Schema {
       ),
     },
     tmpl: flag("Replace @prefix@ and the other directory variables in the content."),
+    ...(isRecent && CONDITIONS),
     ...extraKeys,
   };
   const bare = { ...SOURCE, type: [...TEXT, "object"], description: "An entry is a source path, or a map with src." };
@@ -82,22 +173,31 @@ function entry(version: Version, extraKeys: Schema = {}): Schema {
   const { src: _src, ...linkKeys } = {
     ...keys,
     link: { type: TEXT, minLength: 1, description: "Makes the entry a symlink with this text." },
-    dst: { ...keys.dst, type: TEXT, description: "The symlink's name, inside the kind's directory." },
-    tmpl: flag("Replace the directory variables in the link's text, and make an absolute result relative."),
+    dst: extraKeys.dst ?? { ...keys.dst, type: TEXT, description: "The symlink's name, inside the kind's directory." },
+    tmpl: flag(
+      isRecent
+        ? "Make an absolute link relative."
+        : "Replace the directory variables in the link's text, and make an absolute result relative.",
+    ),
   };
   const link = { ...closedMap(linkKeys), required: ["dst"] };
-  const source = { ...closedMap({ ...keys, ...KEYS_OF_0_3, link: linkKeys.link }), required: ["src"] };
+  const source = {
+    ...closedMap({ ...keys, ...KEYS_OF_0_3, ...(isRecent && KEYS_OF_0_4), link: linkKeys.link }),
+    required: ["src"],
+  };
   return branch({ type: "object" }, branch({ required: ["link"] }, link, source), bare);
 }
 
 function iconEntry(version: Version): Schema {
-  const dimensions = "The icon's size, such as 48x48 or scalable. Only icons with pixmaps: true go without.";
+  const takesThemes = isAtLeast(version, "0.4.0");
+  const dimensions = `The icon's size, such as 48x48 or scalable. Only icons with pixmaps: true${takesThemes ? ", and directories laid out like a theme," : ""} go without.`;
   const keys = {
     theme: iconField("The icon theme; hicolor by default."),
     dimensions: iconField(dimensions),
     type: iconField("The icon's context; apps by default."),
     pixmaps: flag("Install into pixmaps, outside any theme."),
   };
+  if (takesThemes) return entry(version, keys);
   const isPixmap = { required: ["pixmaps"], properties: { pixmaps: { const: true } } };
   const isThemed = { required: ["dimensions"], properties: { dimensions: { type: TEXT, description: dimensions } } };
   return { allOf: [entry(version, keys), branch(isPixmap, {}, isThemed)] };
@@ -108,6 +208,7 @@ function definitions(version: Version): Schema {
     entry: entry(version),
     packageEntry: entry(version, { "use-pkg-name": flag("false drops the package's own directory from the path.") }),
     iconEntry: iconEntry(version),
+    ...(isAtLeast(version, "0.4.0") && { filesEntry: fileEntry(version), directoriesEntry: directoryEntry() }),
   };
   const lists = Object.keys(entries).map((name) => [
     `${name}List`,
@@ -120,9 +221,19 @@ function kindKeys(kinds: readonly Kind[]): Schema {
   const keys: Schema = {};
   const shells: Schema = {};
   for (const kind of kinds) {
-    const list = kind.layout === "icon" ? "iconEntryList" : kind.packageDirectory ? "packageEntryList" : "entryList";
+    const isAnywhere = kind.layout === "anywhere";
+    const list = isAnywhere
+      ? `${kind.key}EntryList`
+      : kind.layout === "icon"
+        ? "iconEntryList"
+        : kind.packageDirectory
+          ? "packageEntryList"
+          : "entryList";
     const directory = [kind.variable, kind.subdirectory].filter(Boolean).join("/");
-    const schema = { description: `${kind.description}, installed under ${directory}.`, allOf: [ref(list)] };
+    const schema = {
+      description: `${kind.description}, ${isAnywhere ? "each with its whole path" : `installed under ${directory}`}.`,
+      allOf: [ref(list)],
+    };
     const [key, shell] = kind.key.split(".") as [string, string?];
     if (shell) shells[shell] = schema;
     else for (const name of [key, ...(kind.aliases ?? [])]) keys[name] = schema;
@@ -155,7 +266,12 @@ function installSchema(version: Version): Schema {
         additionalProperties: {
           type: ["object", "null"],
           description: "A package lists its files by kind.",
-          ...closedMap({ name, type: PACKAGE_TYPE, ...kindKeys(kinds) }),
+          ...closedMap({
+            name,
+            type: PACKAGE_TYPE,
+            ...(isAtLeast(version, "0.4.0") && PACKAGE_KEYS_OF_0_4),
+            ...kindKeys(kinds),
+          }),
         },
       },
     }),

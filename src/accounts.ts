@@ -40,6 +40,16 @@ export async function accountOfInvoker({ through, user }: Invoker, env: Environm
   return account && gid && NUMBER.test(gid) ? { ...account, gid: Number(gid) } : account;
 }
 
+/** The id of a user or a group. */
+export async function idOfAccount(
+  database: "passwd" | "group",
+  name: string,
+  env: Environment,
+): Promise<number | undefined> {
+  const id = NUMBER.test(name) ? name : (await entryOf(database, name, env))?.[2];
+  return NUMBER.test(id ?? "") ? Number(id) : undefined;
+}
+
 async function accountOf(user: string, env: Environment): Promise<Account | undefined> {
   const [, , uid = "", gid = "", , home] = (await entryOf("passwd", user, env)) ?? [];
   if (!NUMBER.test(uid) || !NUMBER.test(gid)) return undefined;

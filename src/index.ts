@@ -24,6 +24,8 @@ export interface LoadOptions {
   /** The package's name, where no install.yml gives it, and its version. */
   name?: string;
   version?: string;
+  /** Values for the packages' own `vars`. */
+  set?: Record<string, string>;
   /** Refuse an archive or program with any other SHA-256. */
   sha256?: string;
   /** Aborting stops a download. */

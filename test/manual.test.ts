@@ -26,7 +26,9 @@ function shellIn(fixture) {
   box.exec([
     "cp",
     "-r",
-    ...["dist", "docs", "schemas", "config", "install.yml", "README.md", "LICENSE"].map((name) => `${REPO}/${name}`),
+    ...["dist", "docs", "schemas", "config", "install.yml", "package.json", "README.md", "LICENSE"].map(
+      (name) => `${REPO}/${name}`,
+    ),
     "../checkout",
   ]);
   box.write({
@@ -75,6 +77,13 @@ test("the README shows the example's install.yml, and its real output", () => {
 describe("the files that the manual shows are accepted", () => {
   test.each([
     ["docs/install-yml.md", "yaml", "hello", "install.yml", "rinstall check"],
+    [
+      "docs/placeholders.md",
+      "yaml",
+      "hello",
+      "install.yml",
+      'rinstall install -y && "$HOME/.local/libexec/hello-1.10.0/greet" | grep "Version 1.10.0 from"',
+    ],
     [
       "docs/directories.md",
       "yaml",

@@ -14,6 +14,7 @@ import { formatReferences, parseReferences } from "../src/env/syntax.js";
 import { RinstallError } from "../src/errors.js";
 import { decodeText } from "../src/input/text.js";
 import { excluder, globOf } from "../src/layout/glob.js";
+import { Placeholders } from "../src/layout/placeholders.js";
 import { renderTemplate } from "../src/layout/template.js";
 import { parseRecord } from "../src/record/format.js";
 import { parseSpec } from "../src/spec/parse.js";
@@ -124,7 +125,11 @@ test("a template changes nothing but its placeholders", async () => {
   const directories = await resolveDirectories({ scope: "system", env: {}, cwd: "/", config: false });
   const property = fc.property(fc.array(fc.uint8Array({ maxLength: 20 }), { minLength: 1 }), (pieces) => {
     const joined = (between) => Buffer.concat(pieces.flatMap((piece) => [piece, Buffer.from(between)]));
-    expect(renderTemplate(joined(" @prefix@"), directories, "p")).toEqual(joined(" /usr/local"));
+    expect(
+      renderTemplate(joined(" @prefix@"), new Placeholders(directories, { name: "p", format: "0.2.0" }), {
+        template: true,
+      }),
+    ).toEqual(joined(" /usr/local"));
   });
   fc.assert(property, RUNS);
 });

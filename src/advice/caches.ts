@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Directories } from "../dirs/resolve.js";
 import { childOf } from "../paths.js";
-import { READERS, type Reader } from "../spec/kinds.js";
+import { READERS, type Reader } from "../spec/readers.js";
 import type { Change } from "./changes.js";
 import { namesIn } from "./reading.js";
 import type { Search } from "./search.js";

@@ -2,7 +2,8 @@ import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { childOf, isWithin } from "../paths.js";
-import { KINDS, type Kind, type Reader } from "../spec/kinds.js";
+import { KINDS, type Kind } from "../spec/kinds.js";
+import type { Reader } from "../spec/readers.js";
 import type { Change } from "./changes.js";
 import type { Search } from "./search.js";
 

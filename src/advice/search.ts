@@ -3,7 +3,7 @@ import type { Environment } from "../dirs/variables.js";
 import { isWithin } from "../paths.js";
 import { Disk } from "../plan/disk.js";
 import type { Site } from "../plan/site.js";
-import type { Reader } from "../spec/kinds.js";
+import type { Reader } from "../spec/readers.js";
 import { loaderDirectories } from "./loader.js";
 
 const MULTIARCH = /(?<=\/lib\/)\w+-linux-\w+/;

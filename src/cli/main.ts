@@ -93,6 +93,8 @@ async function loadCommand(name: string): Promise<Command> {
   const load = COMMANDS.get(name);
   if (load) return (await load()).default;
   throw new RinstallError("usage", `unknown command "${name}"`, {
-    hint: didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"',
+    hint: /^up(dat|grad)e$/.test(name)
+      ? 'use "rinstall install --update"'
+      : (didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"'),
   });
 }

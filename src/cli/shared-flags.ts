@@ -32,6 +32,12 @@ export const PROJECT_FLAGS = {
 export const SOURCE_FLAGS = {
   name: { names: "--name", value: "NAME", description: "The package's name, where no install.yml gives it" },
   version: { names: "--pkg-version", value: "VERSION", description: "The package's version" },
+  set: {
+    names: "--set",
+    value: "NAME=VALUE",
+    repeatable: true,
+    description: "Give one of the package's vars another value",
+  },
   sha256: { names: "--sha256", value: "HEX", description: "Refuse an archive or program with any other SHA-256" },
 } as const satisfies Flags;
 

@@ -1,3 +1,4 @@
+import { RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { Project } from "../source/types.js";
 import { openSource } from "../verbs/open.js";
@@ -26,6 +27,7 @@ export async function projectFrom(
     cwd,
     env,
     source: operand ?? flags.staged,
+    set: Object.fromEntries((flags.set ?? []).map(assignmentOf)),
     isStaged: flags.staged !== undefined,
     whileDownloading: (work) =>
       interruptibly(terminal, {}, ({ signal, onProgress }) =>
@@ -37,4 +39,10 @@ export async function projectFrom(
         }),
       ),
   });
+}
+
+function assignmentOf(word: string): [name: string, value: string] {
+  const at = word.indexOf("=");
+  if (at > 0) return [word.slice(0, at), word.slice(at + 1)];
+  throw new RinstallError("usage", `--set needs NAME=VALUE, not "${word}"`, { hint: "put an = between the two" });
 }

@@ -2,42 +2,17 @@ import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { Locate } from "../paths.js";
+import { splitSource } from "../source/lookup.js";
 import type { Content, SourceTree } from "../source/types.js";
 import type { Location } from "../spec/kinds.js";
+import { type Kind, kindOf, PIXMAPS } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
 import { destinationsOf } from "./destination.js";
 import { type ExpandOptions, expandEntry, type Member } from "./expand.js";
+import { Placeholders } from "./placeholders.js";
 import type { Selection } from "./selection.js";
-import { renderLink, renderTemplate } from "./template.js";
-
-const MAX_TEMPLATE_BYTES = 64 * MIB;
-
-/** One thing that a package wants at one final path. */
-export interface Claim {
-  package: string;
-  entry: Entry;
-  path: string;
-  /** The source, as messages name it and as its tree does. */
-  source: string;
-  sourcePath: string;
-  /** Whether `sourcePath` is a path of this machine, and not of an archive. */
-  isOnDisk: boolean;
-  /** Absent for an empty directory. */
-  content?: Content;
-  /** What the content was rendered from, if the entry is a template. */
-  template?: Buffer;
-  mode: number;
-  /** For a directory that is to be made with a mode of its own. */
-  directoryMode?: number;
-  /** As the source has them, if it is a file. */
-  mtime?: number;
-  inode?: string;
-  config: boolean;
-  /** It comes from inside a directory entry. */
-  nested: boolean;
-}
-
-export type FileClaim = Claim & { content: Content };
+import { MAX_TEMPLATE_BYTES, needsRendering, renderClaims, renderLink } from "./template.js";
+import type { Claim } from "./types.js";
 
 export interface ClaimOptions extends Omit<ExpandOptions, "excludes"> {
   locate: Locate;
@@ -52,26 +27,31 @@ export async function claimsOf(
   { problems, skip, locate }: ClaimOptions,
 ): Promise<Claim[]> {
   const claims: Claim[] = [];
-  const templates: Claim[] = [];
+  const rendered: Claim[] = [];
 
-  function add(pkg: Package, entry: Entry, location: Location, members: Member[]): void {
+  function add(pkg: Package, placeholders: Placeholders, entry: Entry, location: Location, members: Member[]): void {
     const { kind } = entry;
-    const destinationOf = destinationsOf(directories, pkg, entry, location);
-    for (const { source, relative } of members) {
+    const destinationOf = destinationsOf(directories, pkg, placeholders, entry, location);
+    for (const [source, relative] of namedMembers(entry, members)) {
       if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
-      const claim: Claim = {
-        ...claimOn(tree, source, pkg, entry, destinationOf(relative)),
-        mode: entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644),
-        config: location.config === true,
-        nested: relative !== undefined,
-      };
-      if (entry.template && source.type === "file") {
-        assertTemplateSize(claim, source.size);
-        templates.push(claim);
-      } else if (entry.template && entry.form === "link") {
-        const target = renderLink(entry.src, claim.path, directories, pkg.name, locate);
+      const path = destinationOf(relative, source);
+      const isCompressed = entry.gzip && source.type !== "directory";
+      const claim = claimOn(tree, source, { pkg, placeholders, entry }, isCompressed ? withGzipSuffix(path) : path);
+      claim.mode = entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644);
+      claim.config = entry.config ?? location.config === true;
+      claim.nested = relative !== undefined;
+      if (entry.form === "directory") {
+        // Its owner must be able to fill it, and to empty it again.
+        claim.directoryMode = (entry.mode ?? 0o755) | 0o700;
+      } else if (entry.form === "link") {
+        const target = renderLink(entry, pkg.format, path, placeholders, locate);
         claim.content = { type: "link", target };
         claim.source = `symlink to ${target}`;
+      } else if (source.type === "link" && isCompressed) {
+        claim.content = { type: "link", target: withGzipSuffix(source.target) };
+      } else if (source.type === "file" && needsRendering(entry)) {
+        assertRenderable(claim, source.size);
+        rendered.push(claim);
       }
       claims.push(claim);
     }
@@ -79,37 +59,72 @@ export async function claimsOf(
 
   const options = { problems, excludes: selection.excludes, skip };
   for (const pkg of packages) {
-    for (const entry of pkg.entries) {
-      const location = selection.locationOf(pkg, entry.kind);
+    const placeholders = new Placeholders(directories, pkg);
+    placeholders.assertSound();
+    for (const listed of pkg.entries) {
+      const entry = asThemeIfDirectory(tree, pkg, listed);
+      const location = selection.locationOf(pkg, entry, placeholders);
       if (!location) continue;
-      const link: Member = { source: { type: "link", path: "", mode: 0, target: entry.src } };
-      const members = entry.form === "link" ? [link] : await expandEntry(tree, pkg, entry, options);
-      collect(problems, () => add(pkg, entry, location, members));
+      const members = await expandEntry(tree, pkg, entry, options);
+      collect(problems, () => add(pkg, placeholders, entry, location, members));
     }
   }
-  (await tree.read(templates.map(({ sourcePath }) => sourcePath))).forEach((template, index) => {
-    const claim = templates[index] as Claim;
-    claim.template = template;
-    collect(problems, () => {
-      claim.content = { type: "bytes", bytes: renderTemplate(template, directories, claim.package) };
-    });
-  });
+  await renderClaims(tree, rendered, problems);
   return claims;
 }
 
-/** What a claim takes straight from its source. */
+/** A bare path under `icons` is a pixmap, unless it is a directory. */
+function asThemeIfDirectory(tree: SourceTree, pkg: Package, entry: Entry): Entry {
+  if (entry.kind !== PIXMAPS || entry.theme === undefined || entry.form !== "path") return entry;
+  const source = tree
+    .candidatesFor(pkg, entry, splitSource(entry).path)
+    .map((path) => tree.find(path))
+    .find(Boolean);
+  return source?.type === "directory" ? { ...entry, kind: kindOf("icons") as Kind, iconPath: entry.theme } : entry;
+}
+
+/** Each member with its path below the entry's destination; none for a lone file, which `dst` may rename. */
+function namedMembers(entry: Entry, members: readonly Member[]): [Member["source"], string | undefined][] {
+  if (!entry.flatten) return members.map(({ source, relative }) => [source, relative]);
+  const named = members.map(({ source, relative, match = "" }): [Member["source"], string | undefined] => [
+    source,
+    relative?.slice(match.lastIndexOf("/") + 1),
+  ]);
+  if (!entry.dst || entry.dst.endsWith("/") || entry.form !== "glob") return named;
+  // Several builds may have left the same file; whether they agree shows as a collision.
+  const names = new Set(named.map(([, name]) => name));
+  if (names.size <= 1 && members.every(({ relative, match }) => relative === match))
+    return named.map(([source]) => [source, undefined]);
+  throw new RinstallError(
+    "invalid-destination",
+    `${entry.src} matches ${names.size} files, so dst cannot be their name`,
+    {
+      place: entry.placeOf("dst"),
+      hint: `write "dst: ${entry.dst}/" for a directory, or narrow the glob`,
+    },
+  );
+}
+
+function withGzipSuffix(path: string): string {
+  return path.endsWith(".gz") ? path : `${path}.gz`;
+}
+
+/** A claim with what it takes straight from its source. */
 export function claimOn(
   tree: SourceTree,
   source: Member["source"],
-  pkg: Package,
-  entry: Entry,
+  { pkg, placeholders, entry }: { pkg: Package; placeholders: Placeholders; entry: Entry },
   path: string,
-): Omit<Claim, "mode" | "config" | "nested"> {
+): Claim {
   return {
     package: pkg.name,
     entry,
+    placeholders,
     path,
-    source: entry.form === "link" ? `symlink to ${entry.src}` : tree.describe(source.path),
+    source: source.path ? tree.describe(source.path) : `the directory ${entry.dst}`,
+    mode: source.mode & 0o7777,
+    config: false,
+    nested: false,
     sourcePath: source.path,
     isOnDisk: tree.isOnDisk,
     content: contentOf(tree, source),
@@ -123,14 +138,14 @@ function contentOf(tree: SourceTree, source: Member["source"]): Content | undefi
   return source.type === "file" ? tree.contentOf(source) : { type: "link", target: source.target };
 }
 
-function assertTemplateSize({ source, entry }: Claim, size: number): void {
+function assertRenderable({ source, entry }: Claim, size: number): void {
   if (size <= MAX_TEMPLATE_BYTES) return;
   throw new RinstallError(
     "limit-exceeded",
-    `the template ${source} is larger than the limit of ${MAX_TEMPLATE_BYTES / MIB} MiB`,
+    `${entry.template ? "the template " : ""}${source} is larger than the limit of ${MAX_TEMPLATE_BYTES / MIB} MiB`,
     {
       place: entry.placeOf("tmpl"),
-      hint: "list it in an entry without tmpl",
+      hint: "list it in an entry without tmpl, replace or gzip",
     },
   );
 }

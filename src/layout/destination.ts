@@ -1,10 +1,14 @@
 import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
-import { PACKAGE_PLACEHOLDER } from "../dirs/variables.js";
+import { PACKAGE_PLACEHOLDER, VARIABLE_NAMES } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
+import { didYouMean } from "../input/suggest.js";
 import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../paths.js";
+import type { Source } from "../source/types.js";
 import type { Location } from "../spec/kinds.js";
+import { isAtLeast } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
+import type { Placeholders } from "./placeholders.js";
 
 const MAN_SECTION = /\.(\d[^./]*|[nl])(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
 const MAX_NAME_BYTES = 255;
@@ -13,15 +17,34 @@ const MAX_NAME_BYTES = 255;
 export function destinationsOf(
   directories: Directories,
   pkg: Package,
+  placeholders: Placeholders,
   entry: Entry,
   location: Location,
-): (relative?: string) => string {
-  const { root, directory } = kindDirectoryOf(directories, pkg, entry, location);
-  const { kind, dst = "" } = entry;
+): (relative: string | undefined, source: Source) => string {
+  const { kind, dst: typed = "" } = entry;
+  const isAnywhere = kind.layout === "anywhere";
+  const { root, directory } = isAnywhere
+    ? { root: "/", directory: "/" }
+    : kindDirectoryOf(directories, pkg, entry, location);
+  const isRecent = isAtLeast(pkg.format, "0.4.0");
+  const dst = isRecent ? placeholders.fill(typed) : typed;
+  if (isAnywhere && !dst.startsWith("/")) {
+    const name = /^@(\w+)@/.exec(dst)?.[1];
+    throw invalid(
+      `dst must be an absolute path, but it is "${dst}"`,
+      name
+        ? (didYouMean(name, VARIABLE_NAMES) ?? `declare ${name} under "vars"`)
+        : "start it with a directory variable, such as @datadir@",
+    );
+  }
+  if (isAnywhere && dst.split("/").includes(".."))
+    throw invalid(`dst holds a "..": ${dst}`, "start it with a directory variable further up");
+  if (!isAnywhere && dst.startsWith("/"))
+    throw invalid(`dst is relative to the kind's directory, but it is "${dst}"`, 'list the entry under "files"');
   const namesDirectory = /(^|\/)(\.\.?)?$/.test(dst);
 
   function invalid(message: string, hint: string): RinstallError {
-    return new RinstallError("invalid-destination", message, { place: entry.placeOf(dst ? "dst" : "src"), hint });
+    return new RinstallError("invalid-destination", message, { place: entry.placeOf(typed ? "dst" : "src"), hint });
   }
 
   /** The directory that a man page's or terminal's own name calls for, unless the path is already in it. */
@@ -36,7 +59,9 @@ export function destinationsOf(
     }
     const subdirectory = kind.layout === "man" ? `man${section}` : String.fromCodePoint(name.codePointAt(0) ?? 46);
     const parent = posix.basename(posix.dirname(path));
-    return parent === subdirectory || parent === `man${section?.[0]}` ? "" : subdirectory;
+    const mainSection = `man${section?.[0]}`;
+    if (parent === subdirectory || parent === mainSection) return "";
+    return kind.layout === "man" && isRecent ? mainSection : subdirectory;
   }
 
   function checked(path: string): string {
@@ -54,13 +79,24 @@ export function destinationsOf(
   }
 
   let base: string | undefined;
-  return (relative) => {
+  return (found, source) => {
+    if (entry.form === "directory") return checked(dst);
+    if (entry.theme !== undefined && kind.layout === "icon" && found === undefined)
+      throw invalid(
+        `the icon ${entry.src} needs the key "dimensions"`,
+        'give its size, such as 48x48 or scalable, or "pixmaps: true"',
+      );
+    // A theme's directory may be given from above.
+    const relative =
+      entry.theme !== undefined && kind.layout === "icon" && found?.startsWith(`${entry.theme}/`)
+        ? found.slice(entry.theme.length + 1)
+        : found;
     const hasSubdirectory = kind.layout === "man" || kind.layout === "terminfo";
     if (relative !== undefined && !hasSubdirectory && kind.layout !== "pam") {
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
-    const ownName = relative ?? posix.basename(entry.src);
+    const ownName = relative ?? posix.basename(entry.form === "glob" ? source.path : entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;
     return checked(hasSubdirectory ? posix.join(subdirectoryOf(path), path) : path);

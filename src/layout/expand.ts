@@ -1,7 +1,8 @@
+import { realpathSync } from "node:fs";
 import { posix } from "node:path";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { nameOf } from "../paths.js";
+import { isWithin, nameOf } from "../paths.js";
 import { splitSource } from "../source/lookup.js";
 import type { Source, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";
@@ -12,6 +13,8 @@ export interface Member {
   source: Exclude<Source, { type: "unusable" }>;
   /** Its path inside a directory or glob entry; absent for a lone file. */
   relative?: string;
+  /** The part of `relative` that a glob matched. */
+  match?: string;
 }
 
 export interface ExpandOptions {
@@ -31,6 +34,8 @@ export async function expandEntry(
   entry: Entry,
   options: ExpandOptions,
 ): Promise<Member[]> {
+  if (entry.form === "link") return [{ source: { type: "link", path: "", mode: 0, target: entry.src } }];
+  if (entry.form === "directory") return [{ source: { type: "directory", path: "", mode: 0 } }];
   const { problems, excludes, skip } = options;
   const { path, pattern } = splitSource(entry);
   if (excludes?.(posix.join(path, pattern ?? ""))) return [];
@@ -38,7 +43,9 @@ export async function expandEntry(
   const glob = pattern === undefined ? undefined : globs?.globOf(pattern);
   const entryExcludes = entry.exclude.length > 0 ? globs?.excluder(entry.exclude) : undefined;
   const members: Member[] = [];
-  let hasMatch = false;
+  let match: string | undefined;
+  /** With follow-links, the real paths of the directories that the walk is in. */
+  const entered: string[] = [];
 
   function isLeftOut(source: Source, relative: string | undefined): boolean {
     if (source.path === skip || (relative !== undefined && entryExcludes?.(relative))) return true;
@@ -47,8 +54,23 @@ export async function expandEntry(
     );
   }
 
-  function add(source: Source, relative?: string): void {
-    if (isLeftOut(source, relative)) return;
+  function followed(link: Source): Source {
+    const target = tree.find(link.path);
+    const unusable = (reason: string): Source => ({ type: "unusable", path: link.path, mode: 0, reason });
+    if (target?.type !== "directory") return target ?? unusable("it is a symlink to nothing");
+    const real = realPathOf(target);
+    return entered.some((directory) => isWithin(real, directory))
+      ? unusable("it links to a directory that holds it")
+      : target;
+  }
+
+  function realPathOf({ path }: Source): string {
+    return tree.isOnDisk ? realpathSync.native(path) : path;
+  }
+
+  function add(found: Source, relative?: string): void {
+    if (isLeftOut(found, relative)) return;
+    const source = entry.followsLinks && found.type === "link" ? followed(found) : found;
     if (source.type === "unusable") {
       const message = `cannot install ${tree.describe(source.path)}: ${source.reason}`;
       problems.push(
@@ -59,11 +81,13 @@ export async function expandEntry(
       );
     } else if (source.type === "directory") {
       const children = tree.list(source.path);
+      if (entry.followsLinks) entered.push(realPathOf(source));
       for (const child of children) add(child, below(relative, child));
+      entered.pop();
       if (children.length === 0 || (relative === undefined && members.length === 0))
-        members.push({ source, relative: relative ?? "" });
+        members.push({ source, relative: relative ?? "", match });
     } else {
-      members.push({ source, relative });
+      members.push({ source, relative, match });
     }
   }
 
@@ -73,7 +97,7 @@ export async function expandEntry(
       if (child.path === directory.path)
         add(child, parent); // The directory could not be read.
       else if (matches(relative)) {
-        hasMatch = true;
+        match = relative;
         add(child, relative);
       } else if (child.type === "directory" && depth > 1 && !isLeftOut(child, relative)) {
         search(child, { matches, depth: depth - 1 }, relative);
@@ -86,7 +110,7 @@ export async function expandEntry(
     const source = tree.find(candidate);
     if (source && (!glob || source.type === "unusable")) add(source);
     else if (glob && source?.type === "directory") search(source, glob);
-    if (source && (!glob || hasMatch)) return members;
+    if (source && (!glob || match !== undefined)) return members;
   }
   if (!entry.optional) problems.push(missingSource(tree, pkg, entry, candidates, options));
   return [];

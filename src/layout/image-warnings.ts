@@ -1,13 +1,41 @@
 // What is worth a second look in a tree that a stranger's build staged.
+
 import { closeSync, openSync, readSync } from "node:fs";
-import { isWithin } from "../paths.js";
-import type { Claim } from "./claims.js";
+import { isWithin, parentOf } from "../paths.js";
+import type { Claim } from "./types.js";
 
 const MAX_NAMED = 10;
 const PIECE_BYTES = 1024 * 1024;
 
 /** `stagedAt` are the stage's own paths, which mean nothing once it is installed. */
-export function imageWarningsOf(claims: readonly Claim[], stagedAt: readonly string[]): string[] {
+export function imageWarningsOf(
+  claims: readonly Claim[],
+  stagedAt: readonly string[],
+  meantFor: string | undefined,
+): string[] {
+  return [...misplacementsOf(claims, meantFor), ...fileWarningsOf(claims, stagedAt)];
+}
+
+/** `meantFor` is the directory that the command's flags suggest, though they only place the record. */
+function misplacementsOf(claims: readonly Claim[], meantFor: string | undefined): string[] {
+  const stray = claims.find(
+    ({ path, content }) =>
+      /^\/(share|include|libexec|man|~[^/]*)\//.test(path) ||
+      (parentOf(path) === "/" && content && content.type !== "link"),
+  );
+  if (stray)
+    return [
+      `${stray.path} is an odd place: a stage is an image of /, so give its directory to the build as DESTDIR, not as the prefix`,
+    ];
+  const outside = meantFor && claims.find(({ path, content }) => content && !isWithin(meantFor, path));
+  return outside
+    ? [
+        `${outside.path} is outside ${meantFor}: a staged tree goes where it was built for, so give the build that prefix`,
+      ]
+    : [];
+}
+
+function fileWarningsOf(claims: readonly Claim[], stagedAt: readonly string[]): string[] {
   const buffer = Buffer.allocUnsafe(PIECE_BYTES);
   const isRegular = ({ content }: Claim): boolean => content !== undefined && content.type !== "link";
   const namesStage = ({ content }: Claim): boolean =>

@@ -1,11 +1,14 @@
 // A staged tree is an image of `/`, as DESTDIR leaves it: each file goes to its literal path.
 
+import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { childOf, isWithin, nameOf } from "../paths.js";
 import type { Source, SourceTree } from "../source/types.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Entry, Package } from "../spec/model.js";
-import { type Claim, claimOn } from "./claims.js";
+import { claimOn } from "./claims.js";
+import { Placeholders } from "./placeholders.js";
+import type { Claim } from "./types.js";
 
 const IMAGE_ENTRY: Entry = {
   kind: { key: "image", description: "A staged tree", variable: "prefix", user: "yes" },
@@ -24,18 +27,18 @@ export interface ImageOptions {
   problems: RinstallError[];
   notes: string[];
   excludes?: (path: string) => boolean;
-  /** A prefix that the image may have been built for. */
-  prefix?: string;
+  directories: Directories;
 }
 
 export function imageClaimsOf(
   tree: SourceTree,
   pkg: Package,
   root: string,
-  { problems, notes, excludes, prefix }: ImageOptions,
+  { problems, notes, excludes, directories }: ImageOptions,
 ): Claim[] {
   const claims: Claim[] = [];
-  const prefixes = [prefix, ownPrefixOf(tree, root)].filter((path) => path !== undefined);
+  const origin = { pkg, placeholders: new Placeholders(directories, pkg), entry: IMAGE_ENTRY };
+  const prefixes = [directories.values.prefix, ownPrefixOf(tree, root)].filter((path) => path !== undefined);
   const indexes = new Map<string | undefined, string[]>();
 
   function visit(source: Source, path: string): void {
@@ -50,13 +53,9 @@ export function imageClaimsOf(
       indexes.set(index.maker, [...(indexes.get(index.maker) ?? []), path]);
       return;
     }
-    const mode = source.mode & 0o7777;
-    const claim = {
-      ...claimOn(tree, source, pkg, IMAGE_ENTRY, path),
-      mode,
-      config: isConfiguration(path, prefixes),
-      nested: false,
-    };
+    const claim = claimOn(tree, source, origin, path);
+    const { mode } = claim;
+    claim.config = isConfiguration(path, prefixes);
     const children = source.type === "directory" ? tree.list(source.path) : [];
     // Its owner must be able to fill it, and to empty it again.
     if (source.type === "directory" && (children.length === 0 || mode !== 0o755))

@@ -1,7 +1,7 @@
 // A directory's name goes into a template as it is, so a character that the file's format treats specially breaks it.
-import { type Directories, directoryOf } from "../dirs/resolve.js";
-import { isVariable, type Variable } from "../dirs/variables.js";
-import type { Claim } from "./claims.js";
+
+import { collect } from "../errors.js";
+import type { Claim } from "./types.js";
 
 interface Format {
   paths: RegExp;
@@ -29,15 +29,11 @@ const FORMATS: readonly Format[] = [
 const NAMES: Record<string, string> = { " ": "a space", "\t": "a tab", "\n": "a line break", '"': "a double quote" };
 
 /** One warning for each template whose reader will misread a directory in it. */
-export function misreadingsOf(claims: readonly Claim[], directories: Directories): string[] {
-  return claims.flatMap((claim) => (claim.template && misreadingOf(claim, claim.template, directories)) ?? []);
+export function misreadingsOf(claims: readonly Claim[]): string[] {
+  return claims.flatMap((claim) => (claim.template && misreadingOf(claim, claim.template)) ?? []);
 }
 
-function misreadingOf(
-  { path, source, package: pkg }: Claim,
-  template: Buffer,
-  directories: Directories,
-): string | undefined {
+function misreadingOf({ path, source, placeholders }: Claim, template: Buffer): string | undefined {
   const format = FORMATS.find(({ paths }) => paths.test(path));
   if (!format) return undefined;
   const lines = template
@@ -49,8 +45,9 @@ function misreadingOf(
   for (const line of format.resolve?.(lines) ?? lines) {
     const words = format.words?.lines.test(line) ? format.words : undefined;
     for (const { variable, quote } of placeholdersIn(line)) {
-      if (directories.values[variable] === undefined) continue;
-      const value = directoryOf(directories, variable, pkg);
+      // Rendering has already said so if it has no value. A var that is no path may be meant to hold several words.
+      const value = placeholders.has(variable) ? collect([], () => placeholders.valueOf(variable)) : undefined;
+      if (!value?.startsWith("/")) continue;
       const fatal = format.always.exec(value) ?? words?.quoted.exec(value);
       const found = fatal?.[0] ?? (quote ? words && value.includes(quote) && quote : words?.bare.exec(value)?.[0]);
       if (!found) continue;
@@ -62,10 +59,10 @@ function misreadingOf(
 }
 
 /** Each placeholder of a line, with the quotation mark that is open there. */
-function* placeholdersIn(line: string): Generator<{ variable: Variable; quote?: string }> {
+function* placeholdersIn(line: string): Generator<{ variable: string; quote?: string }> {
   let quote: string | undefined;
   for (const [token, name] of line.matchAll(/\\["'\\]|["']|@(?=(\w+)@)/g)) {
-    if (name !== undefined && isVariable(name)) yield { variable: name, quote };
+    if (name !== undefined) yield { variable: name, quote };
     else if (token === quote) quote = undefined;
     else if (token === '"' || token === "'") quote ??= token;
   }

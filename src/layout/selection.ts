@@ -2,7 +2,8 @@ import type { Scope } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
 import { isAtLeast, type Kind, kindOf, type Location, SHELLS, type Version } from "../spec/kinds.js";
-import type { Package, Spec } from "../spec/model.js";
+import type { Entry, Package, Spec } from "../spec/model.js";
+import type { Placeholders } from "./placeholders.js";
 
 export interface SelectionOptions {
   /** Only these packages. */
@@ -23,9 +24,14 @@ export function selectPackages({ packages }: Spec, names: readonly string[] = []
   return names.length === 0 ? packages : packages.filter(({ name }) => names.includes(name));
 }
 
+export function isForThisSystem({ systems }: Entry): boolean {
+  return systems?.includes(process.platform) ?? true;
+}
+
 /** Which kinds and sources a command installs. It remembers what the scope left out, to tell the user. */
 export class Selection {
   private readonly leftOut = new Set<Kind>();
+  private readonly systemOnly: string[] = [];
   private zshInUserScope = false;
 
   private constructor(
@@ -51,7 +57,11 @@ export class Selection {
     );
     const globs: string[] = [];
     for (const word of exclude.filter(Boolean)) {
-      const keys = word.split(",").map((key) => (key === "completions" ? key : kindOf(key)?.key));
+      // Against an older file, a word such as "files" stays the glob that it was.
+      const isKnown = (kind: Kind | undefined): boolean => kind?.since !== "0.4.0" || isAtLeast(version, kind.since);
+      const keys = word
+        .split(",")
+        .map((key) => (key === "completions" ? key : isKnown(kindOf(key)) ? kindOf(key)?.key : undefined));
       if (keys.includes(undefined)) globs.push(word);
       else for (const key of keys) kinds.add(key as string);
     }
@@ -59,12 +69,19 @@ export class Selection {
     return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, matcher);
   }
 
-  /** Where the kind goes in this scope; nothing if it is left out. */
-  locationOf(pkg: Package, kind: Kind): Location | undefined {
+  /** Where the entry goes in this scope; nothing if it is left out. */
+  locationOf(pkg: Package, entry: Entry, placeholders: Placeholders): Location | undefined {
+    const { kind, dst = "" } = entry;
+    if (!isForThisSystem(entry) || (entry.scope ?? this.scope) !== this.scope) return undefined;
     if (this.excludedKinds.has(kind.key) || this.excludedKinds.has(kind.key.split(".")[0] as string)) return undefined;
     if (this.scope === "user") {
       if (typeof kind.user === "object") return kind.user;
-      if (kind.user === "no" || (kind.user === "extra" && !this.extras)) {
+      if (kind.layout === "anywhere" && placeholders.isFixedPath(dst)) {
+        this.systemOnly.push(dst);
+        return undefined;
+      }
+      const isSystemOnly = kind.user === "no" && !(kind.userSince && isAtLeast(pkg.format, kind.userSince));
+      if (isSystemOnly || (kind.user === "extra" && !this.extras)) {
         this.leftOut.add(kind);
         return undefined;
       }
@@ -83,6 +100,11 @@ export class Selection {
       names("extra") && `${names("extra")} (add --user-extras)`,
     ];
     const notes = this.leftOut.size > 0 ? [`left out of a user install: ${parts.filter(Boolean).join("; ")}`] : [];
+    const [first, ...others] = this.systemOnly;
+    if (first)
+      notes.push(
+        `left out of a user install: ${first}${others.length > 0 ? ` and ${others.length} more` : ""} (a fixed path)`,
+      );
     if (this.zshInUserScope)
       notes.push(`zsh finds the completions once ${datarootdir}/zsh/site-functions is in its fpath`);
     return notes;

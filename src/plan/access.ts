@@ -23,6 +23,7 @@ const CONTENT_BOUND = /^(security\.(ima|evm)$|com\.apple\.(cs\.|decmpfs|Resource
 /** Who may do what with a file. */
 export interface Access {
   mode: number;
+  /** -1 leaves an id as it comes. */
   owner?: { uid: number; gid: number };
   /** If given, the file has no ACL but the one among these, whatever its directory hands down. */
   attributes?: Attributes;

@@ -1,4 +1,4 @@
-import type { Claim } from "../layout/claims.js";
+import type { Claim } from "../layout/types.js";
 import { lineageOf } from "../paths.js";
 import { OFFER_SUFFIX } from "./config.js";
 import { planFile } from "./files.js";
@@ -14,8 +14,8 @@ export function planChanges(planning: InstallPlanning, claims: readonly Claim[])
   const { packages, layout, draft, outgoing, options, offers } = planning;
   forgetDisplacedFiles(planning);
   if (options.adopt) adoptDirectories(planning);
-  for (const { path, directoryMode } of claims)
-    if (directoryMode !== undefined) draft.directoryModes.set(path, directoryMode);
+  for (const { path, directoryMode: mode, owner } of claims)
+    if (mode !== undefined) draft.directoryAccess.set(path, { mode, owner });
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
   const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));

@@ -1,5 +1,5 @@
 import { RinstallError } from "../errors.js";
-import type { Claim, FileClaim } from "../layout/claims.js";
+import type { Claim, FileClaim } from "../layout/types.js";
 import { isWithin, nameOf, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
@@ -41,6 +41,7 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
     } else {
       first.mode = claim.entry.mode ?? first.entry.mode ?? first.mode | claim.mode;
       first.config ||= claim.config;
+      if (claim.owner) Object.assign(first, { owner: claim.owner, entry: claim.entry });
       if (claim.package !== first.package)
         layout.sharers.set(location, [...(layout.sharers.get(location) ?? []), claim.package]);
     }

@@ -1,6 +1,6 @@
 // What happens to configuration that is already on disk.
+import type { FileClaim } from "../layout/types.js";
 
-import type { FileClaim } from "../layout/claims.js";
 import { threeWay } from "./compare.js";
 import {
   displaceFile,

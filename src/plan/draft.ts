@@ -3,6 +3,7 @@ import { hasCode, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
+import type { Access } from "./access.js";
 import type { Disk } from "./disk.js";
 import { Pins } from "./pinned.js";
 import { directoryModeAt, type Site } from "./site.js";
@@ -19,8 +20,8 @@ export class Draft {
   readonly operations: Operation[] = [];
   times: Retiming[] = [];
   readonly pins = new Pins();
-  /** By path, for the directories that are to be made with a mode of their own. */
-  readonly directoryModes = new Map<string, number>();
+  /** By path, for the directories that are to be made with a mode or owner of their own. */
+  readonly directoryAccess = new Map<string, Access>();
   /** Locations of the directories that the plan makes. */
   private readonly made = new Set<string>();
   private readonly savedDirectories = new Map<string, string>();
@@ -45,7 +46,8 @@ export class Draft {
       package: pkg,
       path: this.disk.show(path),
       location,
-      mode: isSaved ? 0o700 : (this.directoryModes.get(path) ?? directoryModeAt(this.site, location)),
+      mode: isSaved ? 0o700 : directoryModeAt(this.site, location),
+      ...this.directoryAccess.get(path),
     });
   }
 

@@ -1,7 +1,7 @@
 // How a claim meets what is on disk. No path through here drops bytes that a user wrote.
 
 import { existsSync, realpathSync, type Stats } from "node:fs";
-import type { FileClaim } from "../layout/claims.js";
+import type { FileClaim } from "../layout/types.js";
 import { formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { stampOf } from "../record/stamp.js";
 import { planConfig } from "./config.js";
@@ -9,6 +9,7 @@ import {
   displaceFile,
   type ExistingFile,
   existingFileOf,
+  hasNewOwner,
   type InstallPlanning,
   installFile,
   leaveFile,
@@ -24,7 +25,7 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
   const stats = disk.stat(claim.path);
   const previous = outgoing.get(location)?.entry;
   const existing = stats && !stats.isDirectory() ? existingFileOf(planning, claim, location, stats) : undefined;
-  if (existing && previous && isUntouched(claim, existing.stats, previous)) {
+  if (existing && previous && isUntouched(claim, existing.stats, previous) && !hasNewOwner(existing)) {
     leaveFile(planning, existing, previous);
     return;
   }
@@ -33,14 +34,20 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
   if (stats?.isDirectory() && !emptiesOut(planning, location)) {
     refuse(planning, claim, "is a directory, but a file goes there", "move the directory away");
   } else if (stats && isOwnSource(claim, location, stats)) {
-    refuse(planning, claim, `is the source ${claim.source} itself`, "install somewhere else", "invalid-destination");
+    const hint = disk.destdir
+      ? "install somewhere else; is DESTDIR still set from the build?"
+      : "install somewhere else";
+    refuse(planning, claim, `is the source ${claim.source} itself`, hint, "invalid-destination");
   } else if (rivals.length > 0 && !(previous && existing?.local.equals(existing.shipped))) {
     if (options.force) {
       if (existing) displaceFile(planning, existing);
       ledger.disown(location);
       installFile(planning, claim, location, stats);
     } else {
-      const hint = "uninstall that package, or pass --force to take the file over";
+      const rename = claim.entry.placeOf()
+        ? ""
+        : `if this is its next version, pass --name ${rivals[0]} --update; else `;
+      const hint = `${rename}uninstall that package, or pass --force to take the file over`;
       refuse(planning, claim, `belongs to the package ${rivals.join(" and ")}`, hint);
     }
   } else if (!existing || !draft.site.state) {

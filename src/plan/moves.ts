@@ -3,7 +3,7 @@
 import type { Stats } from "node:fs";
 import type { Environment } from "../dirs/variables.js";
 import { type ErrorCode, RinstallError } from "../errors.js";
-import type { FileClaim } from "../layout/claims.js";
+import type { FileClaim } from "../layout/types.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { settledStampOf, signatureOf } from "../record/stamp.js";
@@ -65,7 +65,7 @@ export function installFile(
   claim: FileClaim,
   location: string,
   replaced: Stats | undefined,
-  access: Access = { mode: claim.mode },
+  access: Access = { mode: claim.mode, owner: claim.owner },
 ): RecordEntry {
   const { source, content } = claim;
   const avoidsTime = replaced !== undefined && mustAvoidTime(planning, claim, location, replaced);
@@ -92,7 +92,20 @@ export function replaceFile(planning: InstallPlanning, existing: ExistingFile): 
 
 export function inheritedAccess(planning: InstallPlanning, existing: ExistingFile): Access | undefined {
   const isFileForFile = existing.stats.isFile() && existing.claim.content.type !== "link";
-  return isFileForFile ? planning.access.inherit(replacementOf(planning, existing)) : undefined;
+  if (!isFileForFile) return undefined;
+  const access = planning.access.inherit(replacementOf(planning, existing));
+  return hasNewOwner(existing) ? { ...access, owner: existing.claim.owner } : access;
+}
+
+/** Whether the package asks for another owner than last time. Otherwise the one on disk stays. */
+export function hasNewOwner({ claim, previous }: ExistingFile): boolean {
+  return ownerTextOf(claim) !== (previous as FileEntry | undefined)?.owner;
+}
+
+function ownerTextOf({ owner, entry, content }: FileClaim): string | undefined {
+  return owner && content.type !== "link"
+    ? `${owner.uid < 0 ? "" : entry.owner}:${owner.gid < 0 ? "" : entry.group}`
+    : undefined;
 }
 
 /** The content on disk is already what the package ships. It is written again only for a new mode or spelling. */
@@ -101,7 +114,7 @@ export function refreshFile(planning: InstallPlanning, existing: ExistingFile): 
   const mode = stats.mode & 0o7777;
   const needsMode =
     stats.isFile() && mode !== claim.mode && mode !== planning.access.modeFor(replacementOf(planning, existing));
-  const needsWrite = needsMode || nameOf(claim.path) !== nameOf(location);
+  const needsWrite = needsMode || hasNewOwner(existing) || nameOf(claim.path) !== nameOf(location);
   if (needsWrite && !(claim.config && planning.draft.pins.pinOf(location, stats))) {
     replaceFile(planning, existing);
     return;
@@ -136,15 +149,25 @@ export function displaceFile({ draft, ledger }: Planning, { claim, location, sta
 
 export function recordEntryOf(
   { disk }: Planning,
-  { path, content, config, mode }: FileClaim,
+  claim: FileClaim,
   checksum: string = "",
   awaits?: string,
 ): RecordEntry {
+  const { path, content, config, mode } = claim;
   if (content.type === "link") return { path, target: content.target, replace: !config };
   const size = content.type === "bytes" ? content.bytes.length : content.size;
   // A staged record travels to other machines, where stamps mean nothing and would spoil reproducible packages.
   const sourceStamp = content.type === "file" && !disk.destdir ? content.stamp : undefined;
-  return { path, checksum, replace: !config, mode: formatMode(mode), size, sourceStamp, awaits };
+  return {
+    path,
+    checksum,
+    replace: !config,
+    mode: formatMode(mode),
+    owner: ownerTextOf(claim),
+    size,
+    sourceStamp,
+    awaits,
+  };
 }
 
 export function ownFile(planning: InstallPlanning, claim: FileClaim, location: string, entry: RecordEntry): void {
@@ -202,7 +225,8 @@ function linkGroupOf(
   claim: FileClaim,
 ): { written: Write[]; left: ExistingFile[] } | undefined {
   if (claim.inode === undefined || claim.config) return undefined;
-  const key = JSON.stringify([claim.package, claim.inode, claim.content.type, claim.mode]);
+  const { template, replace, gzip } = claim.entry;
+  const key = JSON.stringify([claim.package, claim.inode, claim.mode, template, [...(replace ?? [])], gzip]);
   if (!links.has(key)) links.set(key, { written: [], left: [] });
   return links.get(key);
 }

@@ -1,7 +1,8 @@
 // On a file system that ignores case, such as macOS's, two spellings are one file. The planner then uses the first.
+
 import { existsSync, lstatSync, readdirSync, statfsSync, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
-import type { Claim } from "../layout/claims.js";
+import type { Claim } from "../layout/types.js";
 import { childOf, lineageOf, parentOf } from "../paths.js";
 import type { Planning } from "./planning.js";
 

@@ -38,7 +38,7 @@ export function refuseStranger(planning: InstallPlanning, existing: ExistingFile
   const { claim, location } = existing;
   const { owners, failure } = planning.system;
   const owner = owners.get(location);
-  const force = "--force to replace it; the old file is set aside";
+  const force = "--force to replace it, which sets the old file aside";
   if (owner)
     refuse(planning, claim, `belongs to ${owner}`, `choose another prefix, or remove that package, or pass ${force}`);
   else if (failure)

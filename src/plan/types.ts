@@ -66,9 +66,8 @@ export interface Remove extends Step {
   signature: string;
 }
 
-export interface MakeDirectory extends Step {
+export interface MakeDirectory extends Step, Access {
   action: "mkdir";
-  mode: number;
 }
 
 /** Takes effect only if the directory is empty by then. */

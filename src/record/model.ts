@@ -26,6 +26,8 @@ interface EntryBase {
 export interface FileEntry extends EntryBase {
   checksum: string;
   mode?: string;
+  /** `USER:GROUP` as the package asked for them; either may be empty. */
+  owner?: string;
   size?: number;
   stamp?: string;
   sourceStamp?: string;

@@ -4,8 +4,9 @@ import { RinstallError, throwIfAny } from "../errors.js";
 import { fieldsOf, type Node, nodeAt, textOf, toData } from "../input/tree.js";
 import { parseYaml } from "../input/yaml.js";
 import { expandEntry, type Member } from "../layout/expand.js";
+import { isForThisSystem } from "../layout/selection.js";
 import { ArchiveTree, type Item } from "../source/archive/tree.js";
-import { RELEASE_MARKER, relocationOf, splitSource } from "../source/lookup.js";
+import { packedVersionPathOf, RELEASE_MARKER, relocationOf, splitSource } from "../source/lookup.js";
 import type { ListedProject, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";
 import { BOOLEAN_KEYS } from "../spec/parse.js";
@@ -27,7 +28,9 @@ export async function releaseContents(
   const all: Expanded[] = [];
   const options = { problems, skip };
   for (const pkg of packages) {
-    for (const entry of pkg.entries.filter(({ form }) => form !== "link")) {
+    for (const listed of pkg.entries.filter(({ form }) => form === "path" || form === "glob")) {
+      // What is for another system may not have been built here.
+      const entry = isForThisSystem(listed) ? listed : { ...listed, optional: true };
       all.push({ pkg, entry, members: await expandEntry(sources, pkg, entry, options) });
     }
   }
@@ -36,6 +39,8 @@ export async function releaseContents(
   const release = new ArchiveTree(sources.read);
   const head = [specItemOf(project, packages), generated(`/${RELEASE_MARKER}`, "")];
   for (const item of head) release.add(item);
+  for (const pkg of packages)
+    if (pkg.versionFile) release.add(generated(`/${packedVersionPathOf(pkg)}`, `${pkg.version}\n`));
   for (const { entry, members } of all) {
     const path = posix.normalize(splitSource(entry).path);
     if (!/^\.\.(\/|$)/.test(path)) addMembers(release, sources, path, members);

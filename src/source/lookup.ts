@@ -37,11 +37,19 @@ export function candidatesIn(roots: Roots, tree: SourceTree, pkg: Package, entry
 
 /** Depends only on what install.yml says, so that installing can work it out again. */
 export function relocationOf(pkg: Package, entry: Entry): string {
-  const name = [(usesCargo(pkg, entry) ? "built:" : "") + entry.src, ...entry.exclude]
+  const name = [
+    (entry.followsLinks ? "followed:" : "") + (usesCargo(pkg, entry) ? "built:" : "") + entry.src,
+    ...entry.exclude,
+  ]
     .map(encodeURIComponent)
     .join(",");
   // In pieces that fit a file name, each with an ending that keeps it from being "." or "..".
   return `${RELOCATED}/${name.replace(/.{1,200}/g, "$&+/")}source`;
+}
+
+/** A release holds the version itself, as working it out may take files above the project. */
+export function packedVersionPathOf({ name }: Package): string {
+  return `${RELOCATED}/versions/${name}`;
 }
 
 export function isReleaseBookkeeping({ project, isRelease }: Roots, directory: string, name: string): boolean {

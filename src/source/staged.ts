@@ -19,7 +19,7 @@ export async function openStaged({ archive, directory, typedPath, fileName }: Fe
     });
   }
   const stagedAt = archive ? [] : [...new Set([typedPath, directory])];
-  const pkg = { name, rust: false, entries: [], image: { root, stagedAt } };
+  const pkg = { name, format: LATEST_VERSION, rust: false, entries: [], image: { root, stagedAt } };
   return { name: fileName, spec: { version: LATEST_VERSION, packages: [pkg], warnings: [] }, sources };
 }
 

@@ -1,8 +1,11 @@
+import { flagOf, isVariable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import type { ReleaseOptions } from "../guess/release.js";
+import { suggest } from "../input/suggest.js";
 import { DirectoryTree } from "../source/directory.js";
 import { hasSpec, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
 import type { Fetched, FetchOptions, Project, SourceTree } from "../source/types.js";
+import type { Package } from "../spec/model.js";
 import { parseSpec } from "../spec/parse.js";
 export interface SourceOptions extends ProjectOptions, FetchOptions {
   /** A directory, an archive, a single program, or a URL. Without an install.yml, its layout is guessed. */
@@ -14,6 +17,8 @@ export interface SourceOptions extends ProjectOptions, FetchOptions {
   /** The package's name and version, in place of its own. */
   name?: string;
   version?: string;
+  /** Values for the packages' own `vars`. */
+  set?: Readonly<Record<string, string>>;
 }
 
 /** By default, the project in the working directory. */
@@ -23,7 +28,7 @@ export async function openSource(options: SourceOptions): Promise<Project> {
     throw new RinstallError("usage", `"${name}" cannot be a package's name`, {
       hint: "it becomes a file's name, so choose a short one without a /",
     });
-  if (version !== undefined && !/^[^\p{Cc}]+$/u.test(version))
+  if (version !== undefined && (typeof version !== "string" || !/^[^\p{Cc}]+$/u.test(version)))
     throw new RinstallError("usage", `"${version}" cannot be a version`, {
       hint: "give --pkg-version one line of text",
     });
@@ -36,8 +41,22 @@ export async function openSource(options: SourceOptions): Promise<Project> {
     throw new RinstallError("usage", `${project.name} names its packages itself`, {
       hint: "leave out --name; --pkgs chooses among them",
     });
-  for (const pkg of packages) pkg.version = version ?? pkg.version;
+  if (version !== undefined) for (const pkg of packages) pkg.version = version;
+  else if (packages.some(({ versionFile }) => versionFile))
+    await (await import("../source/version.js")).readVersions(packages, project.sources);
+  for (const [key, text] of Object.entries(options.set ?? {})) setVariable(packages, key, text);
   return project;
+}
+
+function setVariable(packages: readonly Package[], name: string, text: string): void {
+  const declaring = packages.filter(({ vars }) => vars?.has(name));
+  for (const { vars } of declaring) vars?.set(name, { text });
+  if (declaring.length > 0) return;
+  const declared = [...new Set(packages.flatMap(({ vars }) => [...(vars?.keys() ?? [])]))];
+  const otherwise = declared.length > 0 ? suggest(name, declared) : 'declare it under "vars" in install.yml';
+  throw new RinstallError("usage", `no package declares the variable "${name}"`, {
+    hint: isVariable(name) ? `pass ${flagOf(name)}` : otherwise,
+  });
 }
 
 async function open(options: SourceOptions): Promise<Project> {
@@ -81,7 +100,7 @@ async function guessed(tree: SourceTree, top: string, options: ReleaseOptions): 
   );
   const specFile = { name: "the guessed install.yml", text, lossy: false };
   const spec = await parseSpec(specFile);
-  for (const pkg of spec.packages) pkg.version = version;
+  for (const pkg of spec.packages) pkg.version ??= version;
   spec.warnings.push(...warnings);
   tree.roots = { project: root, isRelease: false };
   return { name: specFile.name, spec, specFile, sources: tree, notes };

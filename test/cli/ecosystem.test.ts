@@ -50,7 +50,9 @@ describe("rinstall's own install.yml", () => {
     box.exec([
       "cp",
       "-r",
-      ...["dist", "docs", "schemas", "config", "install.yml", "README.md", "LICENSE"].map((name) => `${REPO}/${name}`),
+      ...["dist", "docs", "schemas", "config", "install.yml", "package.json", "README.md", "LICENSE"].map(
+        (name) => `${REPO}/${name}`,
+      ),
       ".",
     ]);
     const flags = ["--no-config", "--prefix", box.path(`odd "' $&\n`), "--libdir=@prefix@/lib64", "-y", "--no-sync"];

@@ -110,6 +110,15 @@ test("the plan warns of set-id and world-writable files, and of the stage's own 
   ]);
 });
 
+test("a stage that was given as the prefix, or built for another, gets a warning", () => {
+  const { box, words } = staged({ "bin/tool": "t", "share/man/man1/tool.1": "m" });
+  expect(box.ok(words().slice(0, -1)).stderr).toContain("/share/man/man1/tool.1 is an odd place");
+  box.source({ stage: null }).write({ tool: "t" }, `project/stage${box.prefix}`);
+  expect(box.ok(["install", "--staged", "stage", "--name", "tool", "--user"]).stderr).toContain(
+    `is outside ${box.home}`,
+  );
+});
+
 test("mistakes name the way out", () => {
   const { box, site, words } = staged({ "usr/bin/": "" });
   expect(box.refuses(words())).toContain("holds no file");

@@ -54,7 +54,14 @@ class World {
 
   async run(command) {
     const { box } = this;
-    const options = { ...command, cwd: box.project, env: {}, config: false, directories: { prefix: box.prefix } };
+    const options = {
+      ...command,
+      version: `${command.version}`,
+      cwd: box.project,
+      env: {},
+      config: false,
+      directories: { prefix: box.prefix },
+    };
     let planner = await prepareUninstall([command.pkg], options);
     if (command.do === "install") {
       const list = (top, extra) =>

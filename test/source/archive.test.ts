@@ -2,8 +2,8 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { openArchive } from "../../src/source/archive/open.js";
 import { membersOfTar } from "../../src/source/archive/tar/read.js";
+import { openSource } from "../../src/verbs/open.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
@@ -86,7 +86,7 @@ for (const [index, writer] of WRITERS.entries()) {
     make(box, writer.words);
     expect(staged(box, "streamed", "--tarball", "../archive")).toEqual(staged(box, "direct"));
 
-    const { sources } = await openArchive("archive", { cwd: box.root, env: {} });
+    const { sources } = await openSource({ tarball: "archive", cwd: box.root, env: {} });
     const files = [...sources.items.values()].filter(({ type, path }) => type === "file" && path.includes("/d/"));
     const stats = files.map(({ path }) => fs.statSync(box.path("project", sources.describe(path))));
     expect(files.map(({ mtime }) => mtime)).toEqual(stats.map(({ mtimeMs }) => mtimeMs || undefined));
@@ -117,7 +117,7 @@ describe.skipIf(lacks("tar"))("with GNU tar", () => {
   test.each(["gnu", "pax"])("a time before 1970 in %s format", async (format) => {
     const box = new Sandbox({ ...SPEC, d: "d" });
     make(box, tar("tar", `--format=${format}`, "--mtime=@-1000"));
-    const { sources } = await openArchive("archive", { cwd: box.root, env: {} });
+    const { sources } = await openSource({ tarball: "archive", cwd: box.root, env: {} });
     expect(sources.find("/d").mtime).toBe(-1_000_000);
   });
 

@@ -52,9 +52,14 @@ const CASES = [
   ["udev-rules", "u.rules", "lib/udev/rules.d/u.rules"],
   ["sysusers", "u.conf", "lib/sysusers.d/u.conf"],
   ["tmpfiles", "t.conf", "lib/tmpfiles.d/t.conf"],
+  ["gsettings-schemas", "g.xml", "share/glib-2.0/schemas/g.xml", `${SHARE}/glib-2.0/schemas/g.xml`],
+  ["wayland-sessions", "w.desktop", "share/wayland-sessions/w.desktop"],
+  ["xsessions", "x.desktop", "share/xsessions/x.desktop"],
+  ["autostart", "s.desktop", "etc/xdg/autostart/s.desktop", ".config/autostart/s.desktop"],
+  ["cmake", "c.cmake", "lib/cmake/foo/c.cmake", ".local/lib/cmake/foo/c.cmake"],
 ];
 
-function everyKind(cases = CASES, version = "0.3.0") {
+function everyKind(cases = CASES, version = "0.4.0") {
   const line = ([key, file]) =>
     `${key.replace("completions.", "")}: [${key === "icons" ? `{src: ${file}, dimensions: 48x48}` : file}]`;
   const [shells, others] = [true, false].map((wanted) =>
@@ -72,9 +77,12 @@ function userFiles(cases, extras) {
   return Object.fromEntries(wanted.map(([, file, , user]) => [user.replace("+", ""), file]));
 }
 
+/** `files` and `directories` have no directory of their own, and are tested with version 0.4.0. */
+const PLACED_KINDS = KINDS.filter((kind) => !kind.flatOnly && kind.layout !== "anywhere");
+
 describe("every kind", () => {
   test("has a case here", () => {
-    expect(CASES.map(([key]) => key)).toEqual(KINDS.filter((kind) => !kind.flatOnly).map(({ key }) => key));
+    expect(CASES.map(([key]) => key)).toEqual(PLACED_KINDS.map(({ key }) => key));
   });
 
   test("in system scope: the dry run lists what the real run does, and uninstall leaves nothing", () => {
@@ -98,6 +106,13 @@ describe("every kind", () => {
     expect(box.uninstall("foo").stdout).toBe(dryRemoval.replaceAll("Would remove", "Removing"));
     expect(dryRemoval.match(/Would remove/g)).toHaveLength(listed.length);
     expect(Object.keys(box.tree(".")).filter((path) => !path.startsWith("project"))).toEqual(["home/"]);
+  });
+
+  test("in user scope, version 0.4.0", () => {
+    const cases = CASES.filter(([key]) => kindOf(key).since === "0.4.0");
+    const box = everyKind(cases);
+    box.ok(["install", "--user", "-y"]);
+    expect(box.files("home")).toEqual(userFiles(cases, true));
   });
 
   test.each([
@@ -126,7 +141,7 @@ test.each(Object.keys(GENERATED_SCHEMAS))("schemas/%s agrees with the tables (np
 
 test("the manual's table has a row for each kind", () => {
   const manual = readFileSync(`${REPO}/docs/install-yml.md`, "utf8");
-  for (const { key, variable, subdirectory } of KINDS.filter((kind) => !kind.flatOnly)) {
+  for (const { key, variable, subdirectory } of PLACED_KINDS) {
     const row = manual.split("\n").find((line) => line.startsWith(`| \`${key}\``));
     expect(row, key).toContain([variable, subdirectory].filter(Boolean).join("/"));
   }

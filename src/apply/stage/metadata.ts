@@ -53,11 +53,13 @@ export function secondsOf(milliseconds: number): number | Date {
 function giveTo(fd: number, { uid, gid }: NonNullable<Access["owner"]>, mode: number): number {
   // Apart, because a user may choose among their groups but not give a file away. EINVAL: unmapped in a container.
   const refusals = ["EPERM", "ENOTSUP", "EINVAL"];
-  tolerating(refusals, () => fchownSync(fd, -1, gid));
-  tolerating(refusals, () => fchownSync(fd, uid, -1));
-  const actual = fstatSync(fd);
-  if (actual.gid !== gid) return mode & (0o707 | ((mode & 0o007) << 3));
-  return actual.uid === uid ? mode : mode & 0o777;
+  const isRefused = (user: number, group: number): boolean =>
+    !tolerating(refusals, () => [fchownSync(fd, user, group)]);
+  // Only after a refusal does stat decide: under fakeroot, Node's shows the real ids.
+  const lacksGroup = gid >= 0 && isRefused(-1, gid) && fstatSync(fd).gid !== gid;
+  const lacksUser = uid >= 0 && isRefused(uid, -1) && fstatSync(fd).uid !== uid;
+  if (lacksGroup) return mode & (0o707 | ((mode & 0o007) << 3));
+  return lacksUser ? mode & 0o777 : mode;
 }
 
 function setAttributes(location: string, attributes: Attributes): string[] {

@@ -1,3 +1,4 @@
+import { closeSync, constants, openSync } from "node:fs";
 import { systemError } from "../../errors.js";
 import { parentOf } from "../../paths.js";
 import type { MakeDirectory, Write, WriteContent } from "../../plan/types.js";
@@ -13,7 +14,7 @@ import type { Pauses } from "../pauses.js";
 import { stageCopies } from "./copy.js";
 import type { CopyThreads } from "./copy-threads.js";
 import { splitLinks, stageLinks } from "./links.js";
-import { prepareAttributes } from "./metadata.js";
+import { applyMetadata, prepareAttributes } from "./metadata.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
 import { copyInPieces, preserve, type Written, writeBytes, writeLink, writeTexts } from "./write.js";
 
@@ -33,13 +34,16 @@ export class Staging {
   /** Everything but the records. Gives the regular files, for flushing. */
   async stageContent(pauses: Pauses, threads: CopyThreads): Promise<string[]> {
     const { files, directories } = this;
+    const owned: [MakeDirectory, string][] = [];
     this.planned.forEach(({ swap, members }, index) => {
       const root = namesOf(this.journal, index).staged;
       directories.push(parentOf(root));
       for (const operation of members) {
         const staged = root + operation.location.slice(swap.location.length);
-        if (operation.action === "mkdir") directories.push(stageDirectory(operation, staged));
-        else
+        if (operation.action === "mkdir") {
+          directories.push(stageDirectory(operation, staged));
+          if (operation.owner) owned.push([operation, staged]);
+        } else
           files.push({
             operation: this.timed(operation),
             staged,
@@ -69,6 +73,8 @@ export class Staging {
     for (const file of firsts)
       if (!file.written && file.operation.content.type !== "record") await stageOther(file, hasher, pauses);
     await stageLinks(links, hasher, pauses);
+    // Last, so that its owner cannot swap paths in a directory while it is being filled.
+    for (const [operation, staged] of owned.reverse()) giveDirectory(operation, staged);
     return files.filter(({ written }) => written?.isRegular).map(({ staged }) => staged);
   }
 
@@ -109,9 +115,22 @@ export class Staging {
   }
 }
 
-function stageDirectory({ path, mode }: MakeDirectory, staged: string): string {
+function giveDirectory({ path, mode, owner }: MakeDirectory, staged: string): void {
   try {
-    makeDirectory(staged, mode);
+    const fd = openSync(staged, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
+    try {
+      applyMetadata(fd, staged, { mode, owner });
+    } finally {
+      closeSync(fd);
+    }
+  } catch (error) {
+    throw systemError(`create ${path}`, error);
+  }
+}
+
+function stageDirectory({ path, mode, owner }: MakeDirectory, staged: string): string {
+  try {
+    makeDirectory(staged, owner ? 0o700 : mode);
     return staged;
   } catch (error) {
     throw systemError(`create ${path}`, error);
@@ -137,19 +156,8 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
   const complete = (entry: FileEntry): FileEntry => {
     if (entry.awaits === undefined) return entry;
     const { written, nested } = files.get(entry.awaits) as StagedFile & { written: Written };
-    const { path, replace, mode, offered, avoidedTime, sourceStamp } = entry;
     const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
-    return {
-      path,
-      checksum: written.checksum as string,
-      replace,
-      mode,
-      size: written.stats.size,
-      offered,
-      avoidedTime,
-      sourceStamp,
-      stamp,
-    };
+    return { ...entry, checksum: written.checksum as string, size: written.stats.size, stamp, awaits: undefined };
   };
   try {
     file.written = writeTexts(file.staged, serializeRecord(record, complete), file.operation);

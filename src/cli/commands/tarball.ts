@@ -8,6 +8,7 @@ import { printable } from "../../printable.js";
 import { releaseContents } from "../../release/contents.js";
 import { packArchive } from "../../release/pack.js";
 import { openProject, throwWithDoubts } from "../../source/project.js";
+import { readVersions } from "../../source/version.js";
 import { interruptibly } from "../carry-out.js";
 import { defineCommand } from "../command.js";
 import { usageError } from "../parse.js";
@@ -41,6 +42,7 @@ export default defineCommand({
     const mtime = releaseTime(env.SOURCE_DATE_EPOCH);
 
     const project = await openProject({ ...flags, cwd, env });
+    await readVersions(project.spec.packages, project.sources);
     const path = new Disk().locationOf(resolve(cwd, name));
     const items = await releaseContents(
       project,

@@ -1,0 +1,63 @@
+import type { Directories } from "../dirs/resolve.js";
+import type { Environment } from "../dirs/variables.js";
+import type { RinstallError } from "../errors.js";
+import type { Locate } from "../paths.js";
+import { isWithin } from "../paths.js";
+import type { Project } from "../source/types.js";
+import { claimsOf } from "./claims.js";
+import { misreadingsOf } from "./misreading.js";
+import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
+import type { Claim } from "./types.js";
+export interface LayoutOptions extends SelectionOptions {
+  env: Environment;
+  /** The destdir's location, if there is one. */
+  destdir?: string;
+  locate: Locate;
+}
+
+export interface Findings {
+  problems: RinstallError[];
+  warnings: string[];
+  notes: string[];
+}
+
+/** Everything that the selected packages want, and where. What is wrong or worth a word goes to `findings`. */
+export async function layOutProject(
+  { spec, sources }: Project,
+  directories: Directories,
+  options: LayoutOptions,
+  findings: Findings,
+): Promise<Claim[]> {
+  const { problems, warnings, notes } = findings;
+  const { env, destdir, locate } = options;
+  const packages = selectPackages(spec, options.packages);
+  const selection = await Selection.of(directories.scope, spec.version, options);
+  let claims = await claimsOf(sources, packages, directories, selection, { problems, skip: destdir, locate });
+  warnings.push(...misreadingsOf(claims));
+  notes.push(...selection.notes(directories.values.datarootdir));
+
+  const owned = claims.filter(({ entry }) => entry.owner !== undefined || entry.group !== undefined);
+  if (owned.length > 0)
+    warnings.push(...(await (await import("./owners.js")).resolveOwners(owned, env, destdir !== undefined, problems)));
+
+  for (const pkg of packages) {
+    if (!pkg.image) continue;
+    const [{ imageClaimsOf }, { imageWarningsOf }] = await Promise.all([
+      import("./image.js"),
+      import("./image-warnings.js"),
+    ]);
+    const found = imageClaimsOf(sources, pkg, pkg.image.root, {
+      problems,
+      notes,
+      excludes: selection.excludes,
+      directories,
+    });
+    const meantFor = destdir === undefined && directories.scope === "user" ? env.HOME : undefined;
+    warnings.push(...imageWarningsOf(found, pkg.image.stagedAt, meantFor));
+    const { prefix } = directories.values;
+    if (directories.settings.prefix.origin === "flag" && prefix && !found.some(({ path }) => isWithin(prefix, path)))
+      notes.push(`--prefix only places the record: a staged tree goes where it was built for`);
+    claims = claims.concat(found);
+  }
+  return claims;
+}
