@@ -2,12 +2,9 @@ import { resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { selectPackages } from "../layout/selection.js";
-import { planInstall } from "../plan/install.js";
-import { siteAt } from "../plan/site.js";
 import type { Project } from "../source/types.js";
+import { countFiles, rehearse } from "./rehearse.js";
 
-/** Nothing can exist below /dev/null, so a plan made there meets an empty machine. */
-const EMPTY_MACHINE = { typed: "", location: "/dev/null/root" };
 const TYPICAL_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };
 
 /** Plans both scopes with default directories, whatever this machine has installed or configured. Counts the files. */
@@ -17,10 +14,10 @@ export async function checkProject(project: Project, packages: string[] | undefi
   const problems = new Map<string, RinstallError>();
   for (const scope of ["system", "user"] as const) {
     const directories = await resolveDirectories({ scope, env: TYPICAL_USER, cwd: "/", config: false });
-    const site = siteAt({ destdir: EMPTY_MACHINE, stateDirectory: stateDirectoryOf(directories, names) });
+    const state = stateDirectoryOf(directories, names);
     try {
-      const { operations } = await planInstall(project, directories, site, { packages, userExtras: true, env: {} });
-      counts[scope] = operations.filter(({ action }) => action === "install").length;
+      const rehearsal = await rehearse(project, directories, { packages, userExtras: true }, state);
+      counts[scope] = countFiles(rehearsal);
     } catch (error) {
       if (!(error instanceof RinstallError)) throw error;
       // The same fault shows in both scopes, with other paths in its message.

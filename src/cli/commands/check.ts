@@ -1,33 +1,98 @@
+import { resolve } from "node:path";
+import { flagOf, VARIABLE_NAMES } from "../../dirs/variables.js";
+import { RinstallError } from "../../errors.js";
 import { checkProject } from "../../inspect/check.js";
+import type { Difference } from "../../inspect/check-against.js";
+import { countFiles, rehearse } from "../../inspect/rehearse.js";
 import { printable } from "../../printable.js";
-import { defineCommand } from "../command.js";
+import type { Project } from "../../source/types.js";
+import { directoriesOf } from "../../verbs/site.js";
+import { type Context, defineCommand, type Flags, type Values } from "../command.js";
 import { counted } from "../report/terminal.js";
-import { commaSeparated, GLOBAL_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS } from "../shared-flags.js";
+import { commaSeparated, DIRECTORY_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 import { projectFrom } from "../source.js";
+
+const FLAGS = {
+  against: { names: "--against", value: "DIR", description: "Compare with a tree that a build left in its DESTDIR" },
+  ...PROJECT_FLAGS,
+  ...SOURCE_FLAGS,
+  ...DIRECTORY_FLAGS,
+} as const satisfies Flags;
 
 export default defineCommand({
   name: "check",
   summary: "Validate install.yml and its sources",
   details:
-    "Plans a system and a user install onto an empty machine with the default directories, so the result does not depend on what is installed or configured here. Build the project first.",
+    "Plans a system and a user install onto an empty machine with the default directories, so the result does not depend on what is installed or configured here. Build the project first. With --against, it lists how a staged tree differs from what would be installed, and the status is 1 if it does; the scope and directory flags then say what the tree was staged for.",
   operands: { usage: "[SOURCE]", most: 1 },
   examples: [
     ["In a project's CI", "check"],
     ["Check a release archive", "check hello-1.0.tar.gz"],
+    ['Compare with what "make DESTDIR=$PWD/stage PREFIX=/usr install" left', "check --against stage --prefix /usr"],
   ],
-  flags: { ...PROJECT_FLAGS, ...SOURCE_FLAGS, ...GLOBAL_FLAGS },
+  flags: FLAGS,
 
   async run(flags, [source], context) {
-    const { terminal } = context;
+    const variable = VARIABLE_NAMES.find((name) => flags[name] !== undefined);
+    const placing = flags.user ? "--user" : flags.system ? "--system" : variable && flagOf(variable);
+    if (placing && flags.against === undefined)
+      throw new RinstallError("usage", `${placing} needs --against`, {
+        hint: "leave it out: a plain check tries both scopes with the default directories",
+      });
+    if (flags.against === "") throw new RinstallError("usage", "--against is empty", { hint: "give it a directory" });
     const project = await projectFrom(flags, source, context);
-    const files = await checkProject(project, commaSeparated("--pkgs", flags.packages));
-    for (const warning of project.spec.warnings) terminal.warn(warning);
-    for (const note of project.notes ?? []) terminal.note(note);
-    terminal.report(
-      () => [
-        `${printable(project.name)} is valid: ${counted(files.system, "file")} for the system, ${files.user} for a user`,
-      ],
-      () => ({ ok: true, files, warnings: terminal.warnings }),
-    );
+    const ok = await (flags.against === undefined
+      ? validate(project, flags, context)
+      : compare(project, flags.against, flags, context));
+    return ok ? 0 : 1;
   },
 });
+
+async function validate(project: Project, flags: Values<typeof FLAGS>, { terminal }: Context): Promise<boolean> {
+  const files = await checkProject(project, commaSeparated("--pkgs", flags.packages));
+  for (const warning of project.spec.warnings) terminal.warn(warning);
+  for (const note of project.notes ?? []) terminal.note(note);
+  terminal.report(
+    () => [
+      `${printable(project.name)} is valid: ${counted(files.system, "file")} for the system, ${files.user} for a user`,
+    ],
+    () => ({ ok: true, files, warnings: terminal.warnings }),
+  );
+  return true;
+}
+
+async function compare(
+  project: Project,
+  typed: string,
+  flags: Values<typeof FLAGS>,
+  context: Context,
+): Promise<boolean> {
+  const { terminal } = context;
+  const { assertStage, compareWithStage } = await import("../../inspect/check-against.js");
+  const stage = resolve(context.cwd, typed);
+  assertStage(stage, typed);
+  const options = siteOptionsFrom(flags, context);
+  const directories = await directoriesOf({ ...options, scope: options.scope ?? "system", destdir: stage });
+  const rehearsal = await rehearse(project, directories, { packages: commaSeparated("--pkgs", flags.packages) });
+  const differences = await compareWithStage(rehearsal, directories, stage);
+  for (const warning of rehearsal.plan.warnings) terminal.warn(warning);
+  for (const note of project.notes ?? []) terminal.note(note);
+
+  const files = { [directories.scope]: countFiles(rehearsal) };
+  const ok = differences.length === 0;
+  const lineOf = (difference: Difference): string =>
+    `${terminal.paintOut("red", difference.problem)} ${printable(difference.path + remarkOn(difference))}`;
+  const verdict = ok ? `matches ${typed}` : `and ${typed} have ${counted(differences.length, "difference")}`;
+  const summary = printable(`${project.name} ${verdict}: ${counted(countFiles(rehearsal), "file")} planned`);
+  terminal.answer(
+    () => [...differences.map(lineOf), ...(terminal.quiet ? [] : [summary])],
+    () => ({ ok, files, differences, warnings: terminal.warnings }),
+  );
+  return ok;
+}
+
+function remarkOn({ problem, planned, staged }: Difference): string {
+  if (problem === "missing") return ` (${planned}, not in the stage)`;
+  if (problem === "extra") return ` (${staged}, only in the stage)`;
+  return problem === "content" ? "" : ` (${planned} planned, ${staged} staged)`;
+}
