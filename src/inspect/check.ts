@@ -1,23 +1,37 @@
-import { resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
+import { type Directories, resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { selectPackages } from "../layout/selection.js";
 import type { Project } from "../source/types.js";
-import { countFiles, rehearse } from "./rehearse.js";
+import { completionDoubtsOf } from "./check-completions.js";
+import { linkDoubtsOf } from "./check-links.js";
+import { placeholderDoubtsOf } from "./check-placeholders.js";
+import { countFiles, type Doubt, type Rehearsal, rehearse } from "./rehearse.js";
 
 const TYPICAL_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };
 
-/** Plans both scopes with default directories, whatever this machine has installed or configured. Counts the files. */
-export async function checkProject(project: Project, packages: string[] | undefined): Promise<Record<Scope, number>> {
+export interface Verdict {
+  files: Record<Scope, number>;
+  warnings: string[];
+}
+
+/** Plans both scopes with default directories, whatever this machine has installed or configured. */
+export async function checkProject(project: Project, packages: string[] | undefined): Promise<Verdict> {
   const names = selectPackages(project.spec, packages).map(({ name }) => name);
-  const counts = { system: 0, user: 0 };
+  const files = { system: 0, user: 0 };
   const problems = new Map<string, RinstallError>();
+  const warnings: string[] = [];
+  const topics = new Set<string>();
   for (const scope of ["system", "user"] as const) {
     const directories = await resolveDirectories({ scope, env: TYPICAL_USER, cwd: "/", config: false });
     const state = stateDirectoryOf(directories, names);
     try {
       const rehearsal = await rehearse(project, directories, { packages, userExtras: true }, state);
-      counts[scope] = countFiles(rehearsal);
+      files[scope] = countFiles(rehearsal);
+      const doubts = await doubtsOf(project, directories, rehearsal);
+      const fresh = doubts.filter((doubt) => !topics.has(topicOf(doubt)));
+      for (const doubt of fresh) topics.add(topicOf(doubt));
+      warnings.push(...fresh.map((doubt) => describe(doubt, scope === "user" ? "in a user install, " : "")));
     } catch (error) {
       if (!(error instanceof RinstallError)) throw error;
       // The same fault shows in both scopes, with other paths in its message.
@@ -27,7 +41,27 @@ export async function checkProject(project: Project, packages: string[] | undefi
     }
   }
   throwIfAny([...problems.values()]);
-  return counts;
+  return { files, warnings: [...new Set(warnings)] };
+}
+
+/** What is valid, but will not work. */
+async function doubtsOf(project: Project, directories: Directories, { plan, claims }: Rehearsal): Promise<Doubt[]> {
+  const { spec, sources } = project;
+  return [
+    // Some start with a path, whose directory depends on the scope.
+    ...plan.warnings.map((message) => ({ message, topic: message.replace(/^\/\S*\//, "") })),
+    ...placeholderDoubtsOf(claims, spec.version),
+    ...linkDoubtsOf(claims, directories, plan.packages.length === spec.packages.length),
+    ...(await completionDoubtsOf(claims, sources)),
+  ];
+}
+
+function topicOf({ place, topic }: Doubt): string {
+  return `${place?.line}:${place?.column} ${topic}`;
+}
+
+function describe({ place, message }: Doubt, condition: string): string {
+  return `${place ? `${place.file}:${place.line}: ` : ""}${condition}${message}`;
 }
 
 function identityOf({ code, place }: RinstallError): string {

@@ -1,6 +1,7 @@
 // An install that is planned for an empty machine, so that nothing on this one shows in it.
 
 import type { Directories } from "../dirs/resolve.js";
+import type { Place } from "../errors.js";
 import { layOutProject } from "../layout/layout.js";
 import type { SelectionOptions } from "../layout/selection.js";
 import type { Claim } from "../layout/types.js";
@@ -15,6 +16,14 @@ const EMPTY_MACHINE = { typed: "", location: "/dev/null/root" };
 export interface Rehearsal {
   plan: Plan;
   claims: Claim[];
+}
+
+/** Something in a rehearsal that is valid, but will not work. */
+export interface Doubt {
+  message: string;
+  place?: Place;
+  /** With the place, it tells the same doubt in both scopes, where the paths differ. */
+  topic: string;
 }
 
 /** Without a state directory, the plan holds no record. Throws what a real install would. */

@@ -76,3 +76,100 @@ describe("check --against", () => {
     expect(box.refuses(["check", "--prefix", "/usr"], { status: 2 })).toContain("--prefix needs --against");
   });
 });
+
+describe("check warns", () => {
+  const warningsOf = (box, ...flags) =>
+    JSON.parse(box.ok(["check", "--json", ...flags]).stdout).warnings.map((line) =>
+      line.replace("install.yml:3: ", ""),
+    );
+
+  test("of placeholders that nothing fills, once for both scopes", () => {
+    const box = project(
+      `data: [{src: a, tmpl: true, replace: {"@DONE@": x}}, {src: b, dst: "b-@version@", replace: {b: "@nope@"}}]`,
+      { a: "@PREFIX@/bin @bindir@ lib@SUFFIX@ @DONE@ @PREFIX@", b: "b @KEPT@" },
+    );
+    expect(warningsOf(box).map((line) => line.replace(" will not be filled in", ""))).toEqual([
+      '@version@ in dst: give the package a "version"',
+      '@nope@ in replace: declare nope under "vars"',
+      '@PREFIX@, @SUFFIX@ in the template a: declare PREFIX: "@prefix@" under "vars"',
+    ]);
+  });
+
+  test("of a directory variable that an older file leaves literal", () => {
+    const body = `exe: [{src: a, dst: "@libdir@"}, {link: "/@bindir@/a", dst: b}, {link: "@bindir@", dst: c, tmpl: true}]`;
+    expect(warningsOf(project(body, { a: "" }, "0.3.0"))).toEqual([
+      '@libdir@ in dst will not be filled in: write "rinstall: 0.4.0" at the top',
+      '@bindir@ in link will not be filled in: add "tmpl: true", or write "rinstall: 0.4.0" at the top',
+    ]);
+  });
+
+  test("not of at signs that are no placeholder", () => {
+    const box = project('data: [{src: a, tmpl: true, dst: "a@.service"}, {src: binary, tmpl: true}]', {
+      a: 'f "$@" "$@foo@" me@example.org,you@example.org @me@example.org a@bc@d; sed s@OLD@new@g\n@@ -1 +1 @@ @a@b',
+      binary: "\0@NAME@",
+    });
+    expect(warningsOf(box, "--strict")).toEqual([]);
+  });
+
+  test("of links that will dangle or loop", () => {
+    const links = { a: "gone", b: "b", c: "tool/x", d: "@sbindir@/admin", e: "../lib/dir/lib.so" };
+    const sound = { f: "tool", g: "/usr/bin/python3", h: "@localstatedir@/log/x", i: "f", j: "../lib/real" };
+    const entries = Object.entries({ ...links, ...sound }).map(([dst, link]) => JSON.stringify({ link, dst }));
+    const box = project(
+      `exe: [tool, ${entries}], admin-exe: [admin], libs: [{link: real, dst: dir}, {src: tool, dst: real/lib.so}]`,
+      { tool: "", admin: "" },
+    );
+    expect(warningsOf(box)).toEqual([
+      "the symlink /usr/local/bin/a -> gone will dangle, as nothing is installed at /usr/local/bin/gone",
+      "the symlink /usr/local/bin/b -> b will loop",
+      "the symlink /usr/local/bin/c -> tool/x will dangle, as /usr/local/bin/tool is not a directory",
+      expect.stringMatching(/^in a user install, the symlink \/home\/user\/.local\/bin\/d -> .* will dangle/),
+    ]);
+  });
+
+  test("not of a link into a package that --pkgs leaves out", () => {
+    const box = project({ foo: "exe: [{link: b, dst: a}]", bar: "exe: [b]" }, { b: "" });
+    expect(warningsOf(box, "--pkgs", "foo")).toEqual([]);
+  });
+
+  test.each([
+    ["bash", "tool.bash-completion", "", "tool"],
+    ["bash", "completion.bash", "complete -o default -F _tool other tool # all", "tool"],
+    ["bash", "_tool.bash", "", "tool"],
+    ["bash", "tool.bash", "", undefined],
+    ["bash", "_tool", "", undefined],
+    ["bash", "other", "complete -W 'a b' \\\n other 2>/dev/null", undefined],
+    ["bash", "other", 'complete -F _f "$name"', undefined],
+    ["bash", "helpers", "_f() { :; }", undefined],
+    ["zsh", "tool.zsh", "", "_tool"],
+    ["zsh", "tool", "#compdef tool", "_tool"],
+    ["zsh", "_tool.zsh", "#compdef tool", undefined],
+    ["zsh", "prompt_tool_setup", "PS1=x", undefined],
+    ["fish", "tool", "", "tool.fish"],
+    ["fish", "tool.fish-completion", "", "tool.fish"],
+    ["fish", "completions.fish", "complete -f -c tool -l help", "tool.fish"],
+    ["fish", "other.fish", "complete --command other", undefined],
+    ["elvish", "tool.elvish", "", "tool.elv"],
+    ["elvish", "any.elv", "", undefined],
+    ["nushell", "tool", "", "tool.nu"],
+  ])("of a %s completion named %s, if it will not load", (shell, name, text, better) => {
+    const box = project(`exe: [tool], completions: {${shell}: [c/${name}]}`, { tool: "", [`c/${name}`]: text });
+    expect(warningsOf(box)).toEqual(
+      better ? [`${shell} will not load a completion named ${name}: install it as ${better}`] : [],
+    );
+  });
+
+  test("as the planner does, once each, and --strict then fails", () => {
+    const box = project('type: custom, vars: {DIR: "/a b"}, systemd-user-units: [{src: a.service, tmpl: true}]', {
+      "a.service": "ExecStart=@DIR@/a",
+    });
+    expect(warningsOf(box)).toEqual([expect.stringContaining("deprecated"), expect.stringContaining("misread")]);
+    expect(box.refuses(["check", "--strict"])).toContain("2 warnings, and --strict allows none");
+    expect(JSON.parse(box.run(["check", "--strict", "--json"]).stdout).ok).toBe(false);
+  });
+
+  test("not of accounts, which depend on the machine", () => {
+    const box = project("exe: [{src: a, owner: no-such-user, group: root}]", { a: "" });
+    expect(box.ok(["check", "--strict"], box.unprivileged()).stderr).toBe("");
+  });
+});

@@ -8,12 +8,13 @@ import { printable } from "../../printable.js";
 import type { Project } from "../../source/types.js";
 import { directoriesOf } from "../../verbs/site.js";
 import { type Context, defineCommand, type Flags, type Values } from "../command.js";
-import { counted } from "../report/terminal.js";
+import { counted, type Terminal } from "../report/terminal.js";
 import { commaSeparated, DIRECTORY_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 import { projectFrom } from "../source.js";
 
 const FLAGS = {
   against: { names: "--against", value: "DIR", description: "Compare with a tree that a build left in its DESTDIR" },
+  strict: { names: "--strict", description: "Fail if there is a warning" },
   ...PROJECT_FLAGS,
   ...SOURCE_FLAGS,
   ...DIRECTORY_FLAGS,
@@ -23,10 +24,10 @@ export default defineCommand({
   name: "check",
   summary: "Validate install.yml and its sources",
   details:
-    "Plans a system and a user install onto an empty machine with the default directories, so the result does not depend on what is installed or configured here. Build the project first. With --against, it lists how a staged tree differs from what would be installed, and the status is 1 if it does; the scope and directory flags then say what the tree was staged for.",
+    "Plans a system and a user install onto an empty machine with the default directories, so the result does not depend on what is installed or configured here. Build the project first. It warns of what is valid but will not work: a placeholder that nothing fills, a symlink that will dangle or loop, or a completion that its shell will not load. With --against, it lists how a staged tree differs from what would be installed, and the status is 1 if it does; the scope and directory flags then say what the tree was staged for.",
   operands: { usage: "[SOURCE]", most: 1 },
   examples: [
-    ["In a project's CI", "check"],
+    ["In a project's CI", "check --strict"],
     ["Check a release archive", "check hello-1.0.tar.gz"],
     ['Compare with what "make DESTDIR=$PWD/stage PREFIX=/usr install" left', "check --against stage --prefix /usr"],
   ],
@@ -49,16 +50,16 @@ export default defineCommand({
 });
 
 async function validate(project: Project, flags: Values<typeof FLAGS>, { terminal }: Context): Promise<boolean> {
-  const files = await checkProject(project, commaSeparated("--pkgs", flags.packages));
-  for (const warning of project.spec.warnings) terminal.warn(warning);
+  const { files, warnings } = await checkProject(project, commaSeparated("--pkgs", flags.packages));
+  for (const warning of warnings) terminal.warn(warning);
   for (const note of project.notes ?? []) terminal.note(note);
+  const ok = passesStrictness(flags, terminal);
+  const counts = `${counted(files.system, "file")} for the system, ${files.user} for a user`;
   terminal.report(
-    () => [
-      `${printable(project.name)} is valid: ${counted(files.system, "file")} for the system, ${files.user} for a user`,
-    ],
-    () => ({ ok: true, files, warnings: terminal.warnings }),
+    () => (ok ? [`${printable(project.name)} is valid: ${counts}`] : []),
+    () => ({ ok, files, warnings: terminal.warnings }),
   );
-  return true;
+  return ok;
 }
 
 async function compare(
@@ -79,16 +80,24 @@ async function compare(
   for (const note of project.notes ?? []) terminal.note(note);
 
   const files = { [directories.scope]: countFiles(rehearsal) };
-  const ok = differences.length === 0;
+  const isAlike = differences.length === 0;
+  const ok = passesStrictness(flags, terminal) && isAlike;
   const lineOf = (difference: Difference): string =>
     `${terminal.paintOut("red", difference.problem)} ${printable(difference.path + remarkOn(difference))}`;
-  const verdict = ok ? `matches ${typed}` : `and ${typed} have ${counted(differences.length, "difference")}`;
+  const verdict = isAlike ? `matches ${typed}` : `and ${typed} have ${counted(differences.length, "difference")}`;
   const summary = printable(`${project.name} ${verdict}: ${counted(countFiles(rehearsal), "file")} planned`);
   terminal.answer(
     () => [...differences.map(lineOf), ...(terminal.quiet ? [] : [summary])],
     () => ({ ok, files, differences, warnings: terminal.warnings }),
   );
   return ok;
+}
+
+function passesStrictness({ strict }: Values<typeof FLAGS>, terminal: Terminal): boolean {
+  const { length } = terminal.warnings;
+  if (!strict || length === 0) return true;
+  terminal.tell(`${terminal.paintErr("red", "error:")} ${counted(length, "warning")}, and --strict allows none`);
+  return false;
 }
 
 function remarkOn({ problem, planned, staged }: Difference): string {
