@@ -6,9 +6,15 @@ import type { Proposal } from "./recognise.js";
 
 /** An install.yml with one package, whose `settings` come before its entries. */
 export function specTextOf(name: string, proposals: readonly Proposal[], settings: object = {}): string {
+  const entries = proposals.map((proposal) => ({ key: proposal.key, value: entryOf(proposal) }));
+  return packageTextOf(name, entries, settings);
+}
+
+/** The same, from entries that are data or YAML nodes already. */
+export function packageTextOf(name: string, all: readonly { key: string; value: unknown }[], settings: object): string {
   const pkg: Record<string, unknown> = { ...settings };
   for (const { key } of KINDS) {
-    const entries = proposals.filter((proposal) => proposal.key === key).map(entryOf);
+    const entries = all.filter((entry) => entry.key === key).map(({ value }) => value);
     const [outer, shell] = key.split(".") as [string, string?];
     if (entries.length > 0) pkg[outer] = shell ? { ...(pkg[outer] as object), [shell]: entries } : entries;
   }
@@ -30,8 +36,13 @@ export function destinationOf({ key, fields: { src = "", dst = "", dimensions, t
   return [key, dimensions, type, dst, dst && !dst.endsWith("/") ? "" : posix.basename(src)].filter(Boolean).join("/");
 }
 
+/** A `src` that means this very path. */
+export function escapedSource(path: string): string {
+  return path.replace(/[*{]/g, "\\$&").replace(/^\$PROJECTDIR\//, "./$&");
+}
+
 function entryOf({ fields }: Proposal): unknown {
-  const src = fields.src?.replace(/[*{]/g, "\\$&").replace(/^\$PROJECTDIR\//, "./$&");
+  const src = fields.src && escapedSource(fields.src);
   const given = Object.entries({ ...fields, src }).filter(([, value]) => value !== undefined);
   return given.length === 1 ? src : Object.fromEntries(given);
 }

@@ -1,41 +1,56 @@
 import { lstatSync } from "node:fs";
 import { join, relative } from "node:path";
 import { writeOutput } from "../../apply/output.js";
+import { flagOf, VARIABLE_NAMES } from "../../dirs/variables.js";
 import { ABSENT, RinstallError, tolerating } from "../../errors.js";
 import { proposeSpec } from "../../guess/propose.js";
 import { isWithin } from "../../paths.js";
 import { printable } from "../../printable.js";
 import { projectRootOf, SPEC_PATHS } from "../../source/project.js";
+import type { Package } from "../../spec/model.js";
 import { LATEST_VERSION } from "../../spec/version.js";
-import { type Context, defineCommand, type Values } from "../command.js";
+import { directoriesOf } from "../../verbs/site.js";
+import { type Context, defineCommand, type Flags, type Values } from "../command.js";
 import { usageError } from "../parse.js";
-import { GLOBAL_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS } from "../shared-flags.js";
+import { contradiction, DIRECTORY_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 import { projectFrom } from "../source.js";
+
+const STAGED_FLAGS = {
+  staged: { names: "--staged", value: "DIR", description: "Reproduce the tree that a build put in this DESTDIR" },
+  ...DIRECTORY_FLAGS,
+} as const satisfies Flags;
 
 export default defineCommand({
   name: "init",
   summary: "Propose an install.yml for a project",
   details:
-    "Looks for cargo's programs, executables, libraries, headers, man pages, completions, documents, licences, desktop files, icons and units. Build the project first, and read the result: it is a guess. With SOURCE, a prebuilt release, it prints the install.yml that installing SOURCE uses.",
+    "Looks for cargo's programs, executables, libraries, headers, man pages, completions, documents, licences, desktop files, icons and units. Build the project first, and read the result: it is a guess. With SOURCE, a prebuilt release, it prints the install.yml that installing SOURCE uses. With --staged it does not guess: it writes the install.yml that gives that tree, for the directory flags that the tree was staged for.",
   operands: { usage: "[SOURCE]", most: 1 },
   examples: [
     ["See the proposal", "init"],
     ["Write it", "init -y"],
     ["See how a release would be installed", "init gh_2.60.0_linux_amd64.tar.gz"],
+    ["Write it from what make install staged", "init --staged stage --name hello --prefix /usr -y"],
   ],
   flags: {
     yes: { names: "-y,--yes", description: "Write install.yml, unless there is one" },
     packageDir: PROJECT_FLAGS.packageDir,
     ...SOURCE_FLAGS,
-    ...GLOBAL_FLAGS,
+    ...STAGED_FLAGS,
   },
 
   async run(flags, [source], context) {
     const { terminal } = context;
+    const stray = VARIABLE_NAMES.find((name) => flags[name] !== undefined);
+    if (flags.staged === undefined && stray)
+      throw usageError(this, `${flagOf(stray)} needs --staged`, "leave it out, or name the staged tree");
+    if (flags.staged !== undefined && source !== undefined) throw contradiction("--staged", "a source");
     const { text, root } =
-      source === undefined
-        ? await proposalForProject(flags, context)
-        : await proposalForRelease(flags, source, context);
+      flags.staged !== undefined
+        ? await proposalForStage(flags, flags.staged, context)
+        : source === undefined
+          ? await proposalForProject(flags, context)
+          : await proposalForRelease(flags, source, context);
     if (flags.yes && root === undefined) {
       throw usageError(
         this,
@@ -85,4 +100,30 @@ async function proposalForRelease(
   for (const warning of spec.warnings) context.terminal.warn(warning);
   for (const note of notes) context.terminal.note(note);
   return { text: specFile?.text ?? "", root: sources.isOnDisk ? sources.roots.project : undefined };
+}
+
+async function proposalForStage(
+  flags: Values<typeof SOURCE_FLAGS & typeof STAGED_FLAGS> & { packageDir?: string },
+  staged: string,
+  context: Context,
+): Promise<Proposal> {
+  const root = projectRootOf(context.cwd, flags.packageDir);
+  const { spec, sources } = await projectFrom({ ...flags, packageDir: undefined }, undefined, context);
+  if (!sources.isOnDisk)
+    throw new RinstallError("usage", `${staged} is not a directory`, { hint: "unpack it, and name the directory" });
+  // A stage is for the system, whoever made it.
+  const site = siteOptionsFrom({ ...flags, system: flags.system || !flags.user, destdir: staged }, context);
+  const { name, version } = spec.packages[0] as Package;
+  const { deriveSpec } = await import("../../guess/staged/derive.js");
+  const directories = await directoriesOf(site);
+  const { text, warnings, notes } = await deriveSpec({
+    root,
+    stage: sources.roots.project,
+    name,
+    version,
+    directories,
+  });
+  for (const warning of warnings) context.terminal.warn(warning);
+  for (const note of notes) context.terminal.note(note);
+  return { text, root };
 }

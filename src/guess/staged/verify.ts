@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import type { Directories } from "../../dirs/resolve.js";
+import { decodeText } from "../../input/text.js";
+import { type Findings, layOutProject } from "../../layout/layout.js";
+import type { Claim } from "../../layout/types.js";
+import { parseSpec } from "../../spec/parse.js";
+import { decompressed } from "./origins.js";
+import { digestOfBytes, type Trees } from "./trees.js";
+import type { Listing, Node } from "./types.js";
+
+/** Lays out `text`, and gives the listings that do not bring just what they stand for. They are in the text's order. */
+export async function wrongAmong(
+  listings: readonly Listing[],
+  text: string,
+  trees: Trees,
+  directories: Directories,
+): Promise<Set<Listing>> {
+  const spec = await parseSpec(decodeText(Buffer.from(text), "the proposed install.yml"));
+  const findings: Findings = { problems: [], warnings: [], notes: [] };
+  const project = { name: "install.yml", spec, sources: trees.sources };
+  const claims = await layOutProject(project, directories, { env: {}, locate: (path) => path }, findings);
+  const entries = spec.packages[0]?.entries ?? [];
+  const brought = new Map(entries.map((entry) => [entry, new Map<string, Claim>()]));
+  for (const claim of claims) brought.get(claim.entry)?.set(claim.path, claim);
+  const faultyLines = new Set(findings.problems.map(({ place }) => place?.line));
+  return new Set(
+    listings.filter(({ covers }, index) => {
+      const entry = entries[index];
+      const own = entry && brought.get(entry);
+      if (own?.size !== covers.length || (faultyLines.size > 0 && faultyLines.has(entry?.placeOf()?.line))) return true;
+      return !covers.every((node) => isMet(node, own.get(node.path), trees));
+    }),
+  );
+}
+
+function isMet(node: Node, claim: Claim | undefined, trees: Trees): boolean {
+  if (!claim) return false;
+  const { source } = node;
+  const { content } = claim;
+  const mode = source.mode & 0o7777;
+  if (!content) return source.type === "directory" && (claim.directoryMode ?? 0o755) === (mode | 0o700);
+  if (content.type === "link") return source.type === "link" && source.target === content.target;
+  if (source.type !== "file" || claim.mode !== mode) return false;
+  if (content.type !== "bytes") {
+    const file = trees.nodes.get(posix.normalize(claim.sourcePath));
+    return file !== undefined && (file === node || trees.digestOf(file) === trees.digestOf(node));
+  }
+  if (!claim.entry.gzip) return digestOfBytes(content.bytes) === trees.digestOf(node);
+  // No two compressors give the same bytes.
+  const wanted = decompressed(readFileSync(source.path));
+  return wanted !== undefined && decompressed(content.bytes)?.equals(wanted) === true;
+}

@@ -1,0 +1,198 @@
+import * as fs from "node:fs";
+import { gunzipSync, gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { Sandbox } from "../support/sandbox.js";
+
+const flagsFor = (prefix) => ["--no-config", "--prefix", prefix];
+const INIT = ["init", "--staged", "../stage", "--name", "foo", ...flagsFor("/usr")];
+const program = (text) => ({ text, mode: 0o755 });
+
+function installed(box, prefix, destdir = "out") {
+  box.ok(["install", "--packaging", "-D", box.path(destdir), ...flagsFor(prefix), "-y", "--no-sync"]);
+  return box.tree(destdir, { modes: true });
+}
+
+/** Writes install.yml, and checks that it gives the stage back. */
+function derived(project, stage, prepare = () => {}) {
+  const box = new Sandbox(project).write(stage, "stage");
+  prepare(box);
+  const { stderr } = box.ok([...INIT, "-y"]);
+  const text = box.read("project/install.yml");
+  expect(installed(box, "/usr"), text).toEqual(box.tree("stage", { modes: true }));
+  return { box, stderr, text, pkg: parse(text).pkgs.foo };
+}
+
+test("files get their kinds, from sources of the same name before copies and built ones", () => {
+  const { pkg, stderr } = derived(
+    {
+      "build/foo.1": "page",
+      "a.txt": "page",
+      "doc/foo.1": "page",
+      "build/foo": "elf",
+      "foo.bash": "complete",
+      pam: "auth",
+    },
+    {
+      "usr/bin/foo": program("elf"),
+      "usr/bin/f": { link: "/usr/bin/foo" },
+      "usr/bin/e": { link: "/usr/bin/env" },
+      "usr/share/man/man1/foo.1": "page",
+      "usr/share/bash-completion/completions/foo": "complete",
+      "etc/pam.d/foo": { text: "auth", mode: 0o600 },
+      "usr/var/lib/foo/": "",
+    },
+    (box) => fs.chmodSync(box.path("stage/usr/var/lib/foo"), 0o750),
+  );
+  expect(pkg).toEqual({
+    exe: [{ link: "/usr/bin/env", dst: "e" }, { link: "@bindir@/foo", dst: "f" }, "build/foo"],
+    man: ["doc/foo.1"],
+    completions: { bash: [{ src: "foo.bash", dst: "foo" }] },
+    files: [{ src: "pam", dst: "/etc/pam.d/foo", config: true, mode: "0600" }],
+    directories: [{ dst: "@localstatedir@/lib/foo", mode: "0750" }],
+  });
+  expect(stderr).toBe("");
+});
+
+test("directories and globs stand for many files", () => {
+  const under = (directory, names) => Object.fromEntries(names.map((name) => [`${directory}/${name}`, name]));
+  const [headers, assets] = [
+    ["a.h", "b.h", "c.h"],
+    ["x", "y/1", "y/2", "z/3"],
+  ];
+  const { pkg } = derived(
+    { ...under("src", [...headers, "a.c", "b.c"]), ...under("assets", [...assets, "Makefile"]) },
+    { ...under("usr/include/foo", headers), ...under("usr/share/foo", assets) },
+  );
+  expect(pkg).toEqual({
+    includes: [{ src: "src/*.h", dst: "foo/" }],
+    data: [{ src: "assets", exclude: ["./Makefile"] }],
+  });
+});
+
+test("templates and replacements follow a change of prefix, and other programs' paths do not", () => {
+  const body = "import sys\nprint('one')\nprint('two')\n";
+  const unit = "# 1.10 by me@KEPT@\nExecStart=/usr/bin/foo\n";
+  const { box, pkg } = derived(
+    {
+      "foo.service.in": "# @VERSION@ by me@KEPT@\nExecStart=@PREFIX@/bin/foo\n",
+      "foo.service": unit,
+      "foo.py": `#!/usr/bin/env python\n${body}DATA = '.'\n${body}DEBUG = 1\n`,
+      "foo.pc.in": "libdir=@libdir@\n",
+    },
+    {
+      "usr/lib/systemd/system/foo.service": unit,
+      "usr/bin/foo": program(`#!/usr/bin/python3\n${body}DATA = '/usr/share/foo'\n${body}`),
+      "usr/lib/pkgconfig/foo.pc": "libdir=${prefix}/lib\n",
+    },
+  );
+  expect(pkg).toMatchObject({ version: "1.10", vars: { VERSION: "@version@", PREFIX: "@prefix@" } });
+  installed(box, "/opt", "moved");
+  expect(box.files("moved")).toEqual({
+    "opt/lib/systemd/system/foo.service": unit.replace("/usr", "/opt"),
+    "opt/bin/foo": `#!/usr/bin/python3\n${body}DATA = '/opt/share/foo'\n${body}`,
+    "opt/lib/pkgconfig/foo.pc": "libdir=${prefix}/lib\n",
+  });
+});
+
+test("a compressed file comes from its plain source, and shared indexes are left out", () => {
+  const box = new Sandbox({ "foo.1": "page" });
+  box.write({ "usr/share/man/man1/foo.1.gz": gzipSync("page", { level: 1 }), "usr/share/info/dir": "menu" }, "stage");
+  const { stderr } = box.ok([...INIT, "-y"]);
+  expect(stderr).toMatch(/left out.*\/usr\/share\/info\/dir/);
+  expect(stderr).toMatch(/other bytes: \/usr\/share\/man\/man1\/foo.1.gz/);
+  expect(parse(box.read("project/install.yml")).pkgs.foo).toEqual({ man: [{ src: "foo.1", gzip: true }] });
+  installed(box, "/usr");
+  expect(String(gunzipSync(fs.readFileSync(box.path("out/usr/share/man/man1/foo.1.gz"))))).toBe("page");
+});
+
+test("a stage inside the project is the source only of what nothing else has", () => {
+  const box = new Sandbox({
+    "a/usr/bin/foo": program("one"),
+    "a/usr/bin/bar": program("two"),
+    "build/x/y/z/main": "one",
+  });
+  const { stdout, stderr } = box.ok(["init", "--staged", "a", "--name", "foo", ...flagsFor("/usr")]);
+  expect(stdout).toContain("- a/usr/bin/bar # only in the stage\n      - { src: build/x/y/z/main, dst: foo }\n");
+  expect(stderr).toMatch(/taken from the stage: \/usr\/bin\/bar\n/);
+  expect(box.exists("project/install.yml")).toBe(false);
+});
+
+test("where a kind would give another path, the entry goes under files", () => {
+  const { pkg } = derived({ "libpam_x.so": "module" }, { "usr/lib/security/libpam_x.so": "module" });
+  expect(pkg).toEqual({ files: [{ src: "libpam_x.so", dst: "@pam_modulesdir@/" }] });
+});
+
+test("bad input is refused", () => {
+  const box = new Sandbox({ "install.yml": "mine" }).write({ "usr/bin/foo": "x" }, "stage");
+  expect(box.refuses([...INIT, "-y"])).toContain("install.yml already exists");
+  expect(box.refuses([...INIT, "-P", "../stage/usr"], { status: 2 })).toContain("inside the staged tree");
+  expect(box.refuses([...INIT, "."], { status: 2 })).toContain("cannot be combined");
+  expect(box.refuses(["init", "--prefix", "/usr"], { status: 2 })).toContain("needs --staged");
+  expect(box.ok([...INIT.slice(0, -1), "/opt"]).stderr).toContain("nothing in the stage is under /opt");
+});
+
+test("random trees come back", () => {
+  const odd = [
+    "a b",
+    "*",
+    "{a,b}",
+    "[x]",
+    "@prefix@",
+    "@",
+    "\\*",
+    "#",
+    "é\n",
+    "null",
+    "-",
+    ".x",
+    "$PROJECTDIR",
+    "?",
+    "'\"",
+    "1.10",
+    "a: b",
+  ];
+  const name = fc.constantFrom(...odd, "a.1", "b.1", "c.1", "a.gz", "man1");
+  const places = [
+    "usr/bin",
+    "usr/share/foo",
+    "usr/share/man/man1",
+    "usr/share/terminfo",
+    "usr/share/icons/t/8x8",
+    "etc",
+    ".",
+  ];
+  const item = fc.record({
+    place: fc.constantFrom(...places),
+    names: fc.array(name, { minLength: 1, maxLength: 3 }),
+    type: fc.constantFrom("file", "file", "file", "file", "link", "directory"),
+    text: fc.oneof(name, fc.string({ minLength: 1 })),
+    mode: fc.constantFrom(0o644, 0o644, 0o644, 0o755, 0o600, 0o4755),
+    parentMode: fc.constantFrom(0o755, 0o755, 0o755, 0o700, 0o1777),
+    source: fc.constantFrom("mirrored", "mirrored", "mirrored", "flat", "absent", "unstaged"),
+  });
+  const property = fc.property(fc.array(item, { minLength: 40, maxLength: 120, size: "max" }), (items) => {
+    const [project, stage, modes, paths] = [{}, { "usr/bin/foo": "foo" }, [], []];
+    for (const [index, { place, names, type, text, mode, parentMode, source }] of items.entries()) {
+      const path = [place, ...names].join("/");
+      if (paths.some((other) => `${path}/`.startsWith(`${other}/`) || other.startsWith(`${path}/`))) continue;
+      paths.push(path);
+      const key = type === "directory" ? `${path}/` : path;
+      const value = type === "link" ? { link: text } : { text, mode };
+      if (source !== "unstaged") stage[key] = value;
+      if (source !== "unstaged" && names.length > 1)
+        modes.push([type === "directory" ? key : `${place}/${names[0]}`, parentMode]);
+      if (source === "flat") project[`flat${index}${names.at(-1)}`] = text;
+      else if (source !== "absent") project[`tree/${key}`] = value;
+    }
+    derived(project, stage, (box) => {
+      for (const [path, mode] of modes) fs.chmodSync(box.path("stage", path), mode);
+    });
+  });
+  fc.assert(property, {
+    seed: Number(process.env.SEED ?? 15),
+    numRuns: Number(process.env.RUNS ?? 5),
+    endOnFailure: true,
+  });
+}, 120_000);
