@@ -1,54 +1,67 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import type { Environment } from "../dirs/variables.js";
-import { isWithin } from "../paths.js";
-import { cargoMetadataOf } from "../source/cargo.js";
-import { type Proposal, recognise } from "./recognise.js";
-import { destinationOf, specTextOf } from "./spec-text.js";
+import { DirectoryTree } from "../source/directory.js";
+import { RELEASE_MARKER } from "../source/lookup.js";
+import { cargoManifestOf } from "./project/cargo.js";
+import { commentsOn } from "./project/comments.js";
+import { Draft, type Settings } from "./project/draft.js";
+import { guessFiles } from "./project/files.js";
+import type { Manifest } from "./project/manifest.js";
+import { nodeManifestOf } from "./project/node.js";
+import { type Guess, isProposal, type Omission, type Proposal } from "./recognise.js";
+import { destinationOf } from "./spec-text.js";
 import { survey } from "./survey.js";
 
 export interface ProposedSpec {
   text: string;
   entryCount: number;
+  warnings: string[];
 }
 
 /** An install.yml for what the project seems to hold. `schema` is the path that editors should load. */
 export async function proposeSpec(root: string, env: Environment, schema: string): Promise<ProposedSpec> {
-  const isRust = existsSync(join(root, "Cargo.toml"));
-  const built = isRust ? await cargoProposals(root, env) : { proposals: [] };
-  const name = built.name ?? (basename(root).replace(/-v?\d+(\.\d+)+$/, "") || "project");
-  const proposals = withoutCollisions([
-    ...built.proposals,
-    ...recognise(survey(root), name, built.proposals.length > 0),
-  ]);
+  const manifest: Manifest = existsSync(join(root, "Cargo.toml"))
+    ? await cargoManifestOf(root, env)
+    : (nodeManifestOf(root) ?? { guesses: [] });
+  const { cargoOutput, bundled = [], warnings = [] } = manifest;
+  const sources = new DirectoryTree({ project: root, cargoOutput, isRelease: existsSync(join(root, RELEASE_MARKER)) });
+  const files = survey(root);
 
-  const body = specTextOf(name, proposals, isRust ? { type: "rust" } : {});
-  return { text: `# yaml-language-server: $schema=${encodeURI(schema)}\n${body}`, entryCount: proposals.length };
+  const isSound = async (name: string, settings: Settings): Promise<boolean> =>
+    (await new Draft(sources, name, settings).add()) === undefined;
+  const ownName = manifest.name ?? basename(root).replace(/-v?\d+(\.\d+)+$/, "");
+  const name = (await isSound(ownName, {})) ? ownName : "project";
+  const from =
+    manifest.versionFile ??
+    files.find(({ path, head }) => /^version(\.txt)?$/i.test(path) && /^v?\d\S*\s*$/.test(head()))?.path;
+  const version = from && (await isSound(name, { version: { from } })) ? { from } : undefined;
+
+  const isBundled = (guess: Guess): boolean =>
+    (isProposal(guess) ? /^(exe|libs|libexec|includes)$/.test(guess.key) : true) &&
+    bundled.includes(pathOf(guess).split("/")[0] as string);
+  const found = guessFiles(files, name, version !== undefined, manifest.guesses).filter((guess) => !isBundled(guess));
+  const guesses = [...manifest.guesses, ...found];
+
+  const draft = new Draft(sources, name, { type: cargoOutput ? "rust" : undefined, version });
+  const omissions = guesses.filter((guess): guess is Omission => !isProposal(guess));
+  for (const proposal of withoutCollisions(guesses.filter(isProposal))) {
+    const reason = await draft.add(proposal);
+    if (reason) omissions.push({ path: pathOf(proposal), reason });
+  }
+  const comments = commentsOn(withoutBuilt(omissions, draft.proposals), files);
+  const text = `# yaml-language-server: $schema=${encodeURI(schema)}\n${draft.text()}${comments}`;
+  return { text, entryCount: draft.proposals.length, warnings };
 }
 
-async function cargoProposals(root: string, env: Environment): Promise<{ name?: string; proposals: Proposal[] }> {
-  const { metadata } = await cargoMetadataOf(root, env);
-  if (!metadata) {
-    const output = join(root, "target/release");
-    const programs = existsSync(output)
-      ? survey(output).filter(({ directory, isExecutable, name }) => !directory && isExecutable && !name.includes("."))
-      : [];
-    return { proposals: programs.map(({ name }) => ({ key: "exe", fields: { src: name } })) };
-  }
-  const packages = metadata.packages.filter(
-    ({ manifest_path }) => isWithin(root, manifest_path) && !/\/(xtask|fuzz)\/Cargo.toml$/.test(manifest_path),
-  );
-  const proposals = packages.flatMap(({ targets }) =>
-    targets.flatMap(({ name, kind, "required-features": features }): Proposal[] => {
-      if (kind.includes("bin"))
-        return [{ key: "exe", fields: { src: name, optional: features?.length ? true : undefined } }];
-      const suffix = process.platform === "darwin" ? "dylib" : "so";
-      return kind.includes("cdylib")
-        ? [{ key: "libs", fields: { src: `lib${name.replaceAll("-", "_")}.${suffix}` } }]
-        : [];
-    }),
-  );
-  return { name: packages.find(({ manifest_path }) => dirname(manifest_path) === root)?.name, proposals };
+function pathOf(guess: Guess): string {
+  return isProposal(guess) ? (guess.fields.src ?? guess.fields.dst ?? "") : guess.path;
+}
+
+/** tool.1.scd is not worth a word once tool.1 is listed. */
+function withoutBuilt(omissions: readonly Omission[], proposals: readonly Proposal[]): Omission[] {
+  const listed = proposals.filter(({ key }) => key !== "exe").map((one) => basename(pathOf(one)).replace(/\.gz$/, ""));
+  return omissions.filter(({ path }) => !listed.includes(/^(.+\..+)\.\w+$/.exec(basename(path))?.[1] ?? "/"));
 }
 
 /** Of two files for one destination the shallower wins, except that a template beats a copy made for some other prefix. */

@@ -1,4 +1,4 @@
-import { isVariable } from "../dirs/variables.js";
+// The words that all guesses share: proposals, and what a file's name and start say.
 import type { Found } from "./survey.js";
 
 /** An entry to propose, under a kind's key. */
@@ -15,18 +15,28 @@ export interface Proposal {
     type?: string;
     exclude?: string[];
     mode?: string;
+    flatten?: true;
   };
+  /** What its template needs declared. */
+  vars?: Record<string, string>;
 }
 
-type Rule = (file: Found, project: string) => Proposal | undefined;
+/** A likely file that is not proposed. */
+export interface Omission {
+  path: string;
+  reason: string;
+}
+
+export type Guess = Proposal | Omission;
+
+export const isProposal = (guess: Guess): guess is Proposal => "key" in guess;
+export const omit = ({ path }: { path: string }, reason: string): Omission => ({ path, reason });
 
 export const HOUSEKEEPING =
   /^(configure|config\.\w+|autogen|bootstrap|build|compile|depcomp|missing|ltmain|libtool|(un)?install(-sh)?|setup|release|publish|gradlew|mvnw|(run[-_]?)?tests?([-_].*)?|.*[-_]test|ci|lint)(\.\w+)?$/;
 /** Desktops look only in the directories that the hicolor theme lists. */
 const HICOLOR_SIZES = [16, 22, 24, 32, 36, 48, 64, 72, 96, 128, 192, 256, 512];
 export const LICENCE = /^(LICEN[CS]E|COPYING|UNLICENSE|NOTICE)([-._].*)?$/i;
-const LIBRARY = /^lib.+\.(a|dylib|so(\.\d+)*)$/;
-const LIBRARY_DIRECTORY = /^(|(build|out|lib|src)(\/(lib|src))?)$/;
 
 export const as = (key: string, { path }: Found, more: Proposal["fields"] = {}): Proposal => ({
   key,
@@ -34,13 +44,6 @@ export const as = (key: string, { path }: Found, more: Proposal["fields"] = {}):
 });
 const when = (condition: boolean, key: string, file: Found): Proposal | undefined =>
   condition ? as(key, file) : undefined;
-
-/** A `NAME.in` becomes a template, if rinstall can fill in every one of its placeholders. */
-function plainOrTemplate(key: string, file: Found): Proposal | undefined {
-  if (!file.name.endsWith(".in")) return as(key, file);
-  const isFillable = [...file.head().matchAll(/@(\w+)@/g)].every(([, name]) => isVariable(name as string));
-  return isFillable ? as(key, file, { dst: file.name.slice(0, -3), tmpl: true }) : undefined;
-}
 
 export function completion(file: Found): Proposal | undefined {
   const { name, path } = file;
@@ -68,16 +71,6 @@ export function completion(file: Found): Proposal | undefined {
   );
 }
 
-function unit(file: Found): Proposal | undefined {
-  if (!/\.(service|socket|timer|path|target|mount)(\.in)?$/.test(file.name)) return undefined;
-  if (file.head().includes("[D-BUS Service]"))
-    return plainOrTemplate(/^User=/m.test(file.head()) ? "dbus-system-services" : "dbus-services", file);
-  if (!/^\[(Unit|Service|Socket|Timer|Path|Mount)\]/m.test(file.head())) return undefined;
-  const isUsers =
-    /(^|\/)user(\/|$)/.test(file.directory) || /^WantedBy=(default|graphical-session)\.target/m.test(file.head());
-  return plainOrTemplate(isUsers ? "systemd-user-units" : "systemd-units", file);
-}
-
 export function icon(file: Found, project: string): Proposal | undefined {
   const [, stem = "", format] = /^(.*)\.(png|svg|xpm)$/.exec(file.name) ?? [];
   const isNamedLikeOne = stem.toLowerCase().split(".").at(-1) === project.toLowerCase() || stem === "icon";
@@ -93,73 +86,4 @@ export function icon(file: Found, project: string): Proposal | undefined {
   const dst = stem === "icon" ? `${project}.${format}` : undefined;
   if (dimensions) return as("icons", file, { dst, dimensions, type: type === "apps" ? undefined : type });
   return isPng || format === "xpm" ? as("icons", file, { dst, pixmaps: true }) : undefined;
-}
-
-function library(file: Found): Proposal | undefined {
-  if (!LIBRARY.test(file.name) || !LIBRARY_DIRECTORY.test(file.directory)) return undefined;
-  if (file.link === undefined) return as("libs", file);
-  return file.link.includes("/") ? undefined : { key: "libs", fields: { link: file.link, dst: file.name } };
-}
-
-function header(file: Found): Proposal | undefined {
-  if (!/\.(h|hh|hpp|hxx)$/.test(file.name) || !/^include(\/|$)/.test(file.directory)) return undefined;
-  return as(
-    "includes",
-    file,
-    file.directory === "include" ? {} : { dst: `${file.directory.slice("include/".length)}/` },
-  );
-}
-
-const RULES: Rule[] = [
-  (file) => when(LICENCE.test(file.name) ? !file.directory : file.directory === "LICENSES", "licenses", file),
-  (file) => when(!file.directory && /^(README|CHANGELOG|NEWS)(\.\w+)?$/i.test(file.name), "docs", file),
-  header,
-  (file) => (/\.pc(\.in)?$/.test(file.name) ? plainOrTemplate("pkg-config", file) : undefined),
-  (file) =>
-    /\.([1-9][a-z]*|[nl])(\.in)?$/.test(file.name) &&
-    (/^\.(TH|SH|Dd|so)\s/m.test(file.head()) || /(^|\/)man[\dnl]?$/.test(file.directory))
-      ? plainOrTemplate("man", file)
-      : undefined,
-  (file) =>
-    when(/\.([1-9][a-z]*|[nl])\.gz$/.test(file.name) && /(^|\/)(man[\dnl]?|docs?)$/.test(file.directory), "man", file),
-  completion,
-  (file) => (/\.desktop(\.in)?$/.test(file.name) ? plainOrTemplate("desktop-files", file) : undefined),
-  (file) => when(/\.(metainfo|appdata)\.xml$/.test(file.name), "appstream-metadata", file),
-  unit,
-  icon,
-];
-
-/** What the files look like they are for. `hasPrograms` says that cargo builds some. */
-export function recognise(files: readonly Found[], project: string, hasPrograms: boolean): Proposal[] {
-  const proposals: Proposal[] = [];
-  const others: Found[] = [];
-  for (const file of files) {
-    let proposal = library(file);
-    for (const rule of file.link === undefined ? RULES : []) proposal ??= rule(file, project);
-    if (proposal) proposals.push(proposal);
-    else others.push(file);
-  }
-
-  const programsIn = (directories: RegExp): Found[] =>
-    others.filter(
-      (file) =>
-        file.isExecutable &&
-        directories.test(file.directory) &&
-        (file.directory === "bin" || !HOUSEKEEPING.test(file.name)) &&
-        /^(#!|.ELF|\xcf\xfa\xed\xfe)/.test(file.head()),
-    );
-  // Beside real programs or a library, what lies in scripts/ is the developers' own tooling.
-  const isLibrary = proposals.some(({ key }) => key === "libs");
-  const programs = programsIn(hasPrograms ? /^bin$/ : /^(|bin|build(\/bin)?)$/);
-  if (programs.length === 0 && !hasPrograms && !isLibrary) programs.push(...programsIn(/^(scripts?|src)$/));
-  for (const file of programs) proposals.push(plainOrTemplate("exe", file) ?? as("exe", file));
-
-  if (isLibrary && !proposals.some(({ key }) => key === "includes")) {
-    const headers = others.filter(
-      ({ name, directory }) =>
-        /^(|src)$/.test(directory) && /\.(h|hpp)$/.test(name) && !/^config\.h$|internal|priv/.test(name),
-    );
-    proposals.push(...headers.map((file) => as("includes", file)));
-  }
-  return proposals;
 }

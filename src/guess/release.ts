@@ -72,7 +72,7 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   if (absolute.length > 0)
     warnings.push(`absolute symlinks lead out of the tree: ${listOf(absolute)}; if it is an image of /, use --staged`);
   const proposals = apart ?? [...treeProposals(name, files, programs), ...linksTo(name, wanted, warnings)];
-  return { text: specTextOf(name, proposals), root, name, version, notes, warnings };
+  return { text: specTextOf(name, proposals, { version }), root, name, version, notes, warnings };
 }
 
 /** An entry for each file, if every one has a kind and a destination of its own. */

@@ -1,12 +1,15 @@
-import { closeSync, openSync, readSync } from "node:fs";
-import { nameOf } from "../paths.js";
+import { closeSync, openSync, readSync, realpathSync } from "node:fs";
+import { relative } from "node:path";
+import { tolerating } from "../errors.js";
+import { isWithin, nameOf } from "../paths.js";
 import { DirectoryTree } from "../source/directory.js";
 
 /** Directories that hold other people's files, or files only for developers. */
 export const SKIPPED =
   /^(\..*|node_modules|target|vendor|third[-_]party|subprojects|tests?|testdata|fixtures|examples?|bench(es|marks?)?|debian|CMakeFiles|venv|__pycache__)$/;
 const MAX_DEPTH = 7;
-const HEAD_BYTES = 8192;
+/** Enough for all of a script or a page: a completion says "complete" on its last line. */
+const HEAD_BYTES = 1024 * 1024;
 
 /** A file or symlink of the project. */
 export interface Found {
@@ -21,10 +24,16 @@ export interface Found {
   head(): string;
 }
 
+/** A symlink has the content and mode of the file that it leads to, if that is in the project. */
+export interface Surveyed extends Found {
+  /** The path of the file that has its content; none for a symlink that leads to no file of the project. */
+  endsAt?: string;
+}
+
 /** The files that might be meant for installing, shallowest first. */
-export function survey(root: string): Found[] {
+export function survey(root: string): Surveyed[] {
   const sources = new DirectoryTree({ project: root, isRelease: false });
-  const found: Found[] = [];
+  const found: Surveyed[] = [];
   let level = [root];
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const children = level.flatMap((directory) => sources.list(directory));
@@ -34,15 +43,22 @@ export function survey(root: string): Found[] {
     for (const child of children) {
       if ((child.type !== "file" && child.type !== "link") || nameOf(child.path).startsWith(".")) continue;
       const [path, name] = [sources.describe(child.path), nameOf(child.path)];
+      const end =
+        child.type === "link"
+          ? tolerating(["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "ENAMETOOLONG"], () => realpathSync.native(child.path))
+          : child.path;
+      const source = end === child.path ? child : end && isWithin(root, end) ? sources.find(end) : undefined;
+      const file = source?.type === "file" ? source : undefined;
       let head: string | undefined;
       found.push({
         path,
         name,
         directory: path.slice(0, -name.length).replace(/\/$/, ""),
-        isExecutable: child.type === "file" && (child.mode & 0o111) !== 0,
+        isExecutable: file !== undefined && (file.mode & 0o111) !== 0,
+        endsAt: file && relative(root, file.path),
         link: child.type === "link" ? child.target : undefined,
         head: () => {
-          head ??= child.type === "file" ? headOf(child.path) : "";
+          head ??= file ? headOf(file.path, file.size) : "";
           return head;
         },
       });
@@ -51,10 +67,10 @@ export function survey(root: string): Found[] {
   return found;
 }
 
-function headOf(path: string): string {
+function headOf(path: string, size: number): string {
   const fd = openSync(path, "r");
   try {
-    const bytes = Buffer.alloc(HEAD_BYTES);
+    const bytes = Buffer.alloc(Math.min(size, HEAD_BYTES));
     return bytes.toString("latin1", 0, readSync(fd, bytes));
   } finally {
     closeSync(fd);

@@ -23,7 +23,8 @@ export function treeProposals(pkg: string, files: readonly Shipped[], programs: 
 /** The proposal as a link into the tree. There is none if the path would be read as a template's placeholder. */
 export function asLink(pkg: string, file: Shipped, { key, fields }: Proposal): Proposal | undefined {
   const path = `${pkg}/${file.reachedBy}`;
-  if ([...path.matchAll(/@(?=(\w+)@)/g)].some(([, name]) => isVariable(name as string))) return undefined;
+  if ([...path.matchAll(/@(?=(\w+)@)/g)].some(([, name]) => name === "version" || isVariable(name as string)))
+    return undefined;
   const { src: _, dst = file.name, ...others } = fields;
   return { key, fields: { link: `@libdir@/${path}`, dst, ...others, tmpl: true } };
 }

@@ -1,9 +1,12 @@
 import { homedir } from "node:os";
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { proposeSpec } from "../../src/guess/propose.js";
 import { Sandbox } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
 const script = { text: "#!/bin/sh\necho hi\n", mode: 0o755 };
+const PAGE = ".TH TOOL 1\n";
 const PNG_32 = Buffer.from("89504e470d0a1a0a0000000d494844520000002000000020", "hex");
 
 /** Runs the whole life of a project, and gives the files that it installed. */
@@ -35,10 +38,10 @@ test("a shell-script project", () => {
     "doc/tabbed.5": ".TH\tTABBED 5\n",
     "doc/untitled.7": ".SH NAME\n",
     "notes-1.2": "no man page",
-    "completions/tool.bash": "",
-    "completions/tool.fish": "",
+    "completions/tool.bash": "complete -F _tool tool",
+    "completions/tool.fish": "complete -c tool",
     "completions/tool.zsh": "#compdef tool\n",
-    "data/tool.desktop": "",
+    "data/tool.desktop": "Icon=tool",
     "data/icon.png": PNG_32,
     "icons/hicolor/scalable/status/busy.svg": "",
     "docs/screenshot.png": PNG_32,
@@ -55,13 +58,11 @@ test("a shell-script project", () => {
     "share/bash-completion/completions/tool.bash",
     "share/doc/project/README.md",
     "share/fish/vendor_completions.d/tool.fish",
-    "share/icons/hicolor/32x32/apps/project.png",
-    "share/icons/hicolor/scalable/status/busy.svg",
+    "share/icons/hicolor/32x32/apps/tool.png",
     "share/licenses/project/LICENSE",
     "share/man/man1/tool.1",
     "share/man/man5/tabbed.5",
     "share/man/man7/untitled.7",
-    "share/pixmaps/wide.png",
     "share/zsh/site-functions/_tool",
   ]);
 });
@@ -126,4 +127,193 @@ test("awkward names are quoted", () => {
 
 test.each(["install.yml", ".package/install.yml"])("-y never writes over or beside %s", (name) => {
   expect(new Sandbox({ [name]: "mine" }).refuses(["init", "-y"])).toContain("already exists");
+});
+
+const commentsIn = (box) => box.read("project/install.yml").split("\n\n")[1] ?? "";
+
+test.each([
+  [
+    "a program's headers",
+    { "main.c": "", "include/cairo.h": "", "bin/tool": script, "build/libcommon.a": "" },
+    ["bin/tool"],
+    ["include/cairo.h: no library", "build/libcommon.a"],
+  ],
+  [
+    "a library's private headers",
+    { "libz.a": "", "src/z.h": '#include "zconf.h"', "src/zconf.h": "", "src/hash.h": "" },
+    ["include/z.h", "include/zconf.h", "lib/libz.a"],
+    ["src/hash.h"],
+  ],
+  [
+    "private headers that no public one includes",
+    { "include/z/z.h": "#include <z/impl/a.h>", "include/z/impl/a.h": "", "include/z/z_private.h": "" },
+    ["include/z/impl/a.h", "include/z/z.h"],
+    ["z_private.h"],
+  ],
+  [
+    "unbuilt pages",
+    {
+      "template.a.1": PAGE,
+      "b.1": '.TH B 1 "@VERSION@"',
+      "c.1": ".TH C 1 {{date}}",
+      "d.1.scd": "",
+      "man/de/e.1": PAGE,
+    },
+    ["share/man/de/man1/e.1"],
+    ["template.a.1", "b.1: only the build can fill in @VERSION@", "c.1", "d.1.scd"],
+  ],
+  [
+    "internal icons",
+    { "a.desktop": "Icon=org.a.A", "hicolor/scalable/apps/org.a.A.svg": "", "icons/undo.svg": "", "project.svg": "" },
+    ["share/applications/a.desktop", "share/icons/hicolor/scalable/apps/org.a.A.svg"],
+    ["icons/undo.svg"],
+  ],
+  [
+    "developers' scripts, and a unit for a missing program",
+    { "src/a.sh": script, "a.1": PAGE, "scripts/gen": script, "b.service.in": "[Service]\nExecStart=@bindir@/b" },
+    ["bin/a", "share/man/man1/a.1"],
+    ["scripts/gen", "it runs b"],
+  ],
+  [
+    "a session of unknown type",
+    { "wm.desktop": "DesktopNames=wm", "xsessions/x.desktop": "", "a.gschema.xml": "", Makefile: "all install:\n" },
+    ["share/glib-2.0/schemas/a.gschema.xml", "share/xsessions/x.desktop"],
+    ["wm.desktop", "let Makefile install into a DESTDIR"],
+  ],
+])("it leaves out and names %s", (_, files, installed, named) => {
+  const box = new Sandbox(files);
+  expect(Object.keys(lifeOf(box))).toEqual(installed);
+  for (const words of named) expect(commentsIn(box)).toContain(words);
+});
+
+test("completions get the names that their shells load", () => {
+  const box = new Sandbox({
+    "completions/bash": `${"# long\n".repeat(2000)}complete -o default -F _a a`,
+    "completions/zsh": "#compdef a",
+    "completions/fish": "complete -c a -l help",
+    "completions/prelude.fish": "function helper",
+    "completion/bash/b": "true &&\n  complete -F _b b",
+    "c.bash-completion": "complete -F _c c",
+    "c.zsh-completion": "#compdef c",
+    "c.fish-completion": "complete -c $PROG",
+  });
+  expect(Object.keys(lifeOf(box))).toEqual([
+    ...["a", "b", "c"].map((name) => `share/bash-completion/completions/${name}`),
+    ...["a", "c"].map((name) => `share/fish/vendor_completions.d/${name}.fish`),
+    ...["a", "c"].map((name) => `share/zsh/site-functions/_${name}`),
+  ]);
+});
+
+test("symlinked programs and pages are kept, and a script's own directories", () => {
+  const box = new Sandbox({
+    "bin/a": script,
+    "bin/una": { link: "a" },
+    "bin/b": { link: "../deep/b.sh" },
+    "bin/gone": { link: "gone" },
+    "deep/b.sh": script,
+    "libexec/a/helper": script,
+    "a.1": PAGE,
+    "una.1": { link: "a.1" },
+  });
+  expect(lifeOf(box)).toEqual({
+    "bin/a": script.text,
+    "bin/b": script.text,
+    "bin/una": "-> a",
+    "libexec/a/helper": script.text,
+    "share/man/man1/a.1": PAGE,
+    "share/man/man1/una.1": "-> a.1",
+  });
+  expect(commentsIn(box)).toContain("bin/gone");
+});
+
+test("a Makefile's usual placeholders become vars", () => {
+  const box = new Sandbox({ VERSION: "1.10\n", "a.pc.in": "@PREFIX@ @VERSION@", "b.pc.in": "@prefix@/@LIBDIR@" });
+  expect(lifeOf(box)).toEqual({ "lib/pkgconfig/a.pc": `${box.prefix} 1.10` });
+});
+
+test("a Node program runs among its package's files", () => {
+  const json = {
+    name: "@me/hi",
+    version: "2.0.0",
+    bin: "./bin/cli.js",
+    files: ["lib/**/*.js"],
+    dependencies: { d: "1" },
+  };
+  const box = new Sandbox({
+    "package.json": JSON.stringify(json),
+    "bin/cli.js": `#!${process.execPath}\nconsole.log(require("../lib/a"), require("d"))`,
+    "lib/a.js": 'module.exports = require("../package.json").version',
+    "src/a.ts": "",
+  });
+  expect(box.ok(["init"]).stdout).toContain("bin/cli.js: its dependencies are missing");
+  box.source({ "node_modules/d/index.js": "module.exports = 'd'" });
+  expect(Object.keys(lifeOf(box, "hi"))).toEqual([
+    "bin/hi",
+    ...["bin/cli.js", "lib/a.js", "node_modules/d/index.js", "package.json"].map((path) => `lib/hi/${path}`),
+  ]);
+  box.install();
+  expect(box.exec([box.path("prefix/bin/hi")]).stdout).toBe("2.0.0 d\n");
+});
+
+test.skipIf(lacks("cargo"))("a workspace gives its default members, and what their build scripts wrote", () => {
+  const crate = (name) => ({
+    [`${name}/Cargo.toml`]: `[package]\nname = "${name}"\nversion = "0.3.0"\n`,
+    [`${name}/src/main.rs`]: "",
+  });
+  const box = new Sandbox({
+    "Cargo.toml": '[workspace]\nmembers = ["app", "gen"]\ndefault-members = ["app"]\n',
+    ...crate("app"),
+    ...crate("gen"),
+  });
+  box.env.RUSTUP_HOME = process.env.RUSTUP_HOME ?? `${homedir()}/.rustup`;
+  expect(box.ok(["init"]).stdout).toContain("app: not built");
+  box.write({ app: script, gen: script, "build/app-0123456789abcdef/out/app.1": PAGE }, "project/target/release");
+  expect(Object.keys(lifeOf(box, "app"))).toEqual(["bin/app", "share/man/man1/app.1"]);
+  expect(box.read("project/install.yml")).toMatch(
+    /from: app\/Cargo.toml.*"build\/app-\*\/out\/app.1".*gen: not among/s,
+  );
+});
+
+test("it says so when cargo fails", async () => {
+  const box = new Sandbox({ "Cargo.toml": "", "target/release/app": script });
+  box.write({ "tools/cargo": { text: "#!/bin/sh\necho 'error: broken' >&2; exit 1", mode: 0o755 } });
+  const { text, warnings } = await proposeSpec(box.project, { PATH: box.path("tools"), HOME: box.root }, "schema");
+  expect([text, warnings]).toEqual([expect.stringContaining("- app"), [expect.stringContaining("error: broken")]]);
+});
+
+test("what it writes for a random project passes check", { timeout: 120_000 }, async () => {
+  const of = fc.constantFrom;
+  const path = fc
+    .tuple(
+      of("", "bin/", "include/", "include/a.h/", "man/de/", "completions/", "hicolor/48x48/apps/", "lib/a/", "user/"),
+      of("a", "liba", "_a", "icon", "@bindir@", "a*{b", "a\\", "a\nb", "LICENSE", "bash"),
+      of("", "", ".in", ".1", ".1.in", ".h", ".so", ".pc.in", ".bash", ".desktop", ".svg", ".service.in"),
+    )
+    .map((parts) => parts.join(""));
+  const texts = ["", "@version@ @PREFIX@", "@runstatedir@"].map(
+    (more) => `#!/bin/sh\n.TH A 1\n[Unit]\nIcon=a\ncomplete -F _a a\n${more}`,
+  );
+  const content = fc.oneof(
+    { weight: 4, arbitrary: fc.record({ text: of("#compdef a", ...texts), mode: of(0o644, 0o755) }) },
+    fc.record({ link: of("a", "../a", "a.1", ".", "liba.so") }),
+  );
+  const manifest = of(
+    {},
+    { VERSION: "1" },
+    { "package.json": '{"name":"a","version":1,"bin":{"a":"bin/a","..":"a"}}' },
+  );
+  const property = fc.asyncProperty(
+    fc.dictionary(path, content, { minKeys: 40, maxKeys: 60 }),
+    manifest,
+    async (files, more) => {
+      const paths = Object.keys(files);
+      const possible = Object.entries(files).filter(([one]) => !paths.some((other) => other.startsWith(`${one}/`)));
+      const box = new Sandbox({ ...Object.fromEntries(possible), ...more });
+      const { text, entryCount } = await proposeSpec(box.project, {}, "schema");
+      expect(entryCount).toBeGreaterThan(0);
+      box.source({ "install.yml": text }).ok(["check"]);
+    },
+  );
+  const { SEED = 20261218, RUNS = 12 } = process.env;
+  await fc.assert(property, { seed: Number(SEED), numRuns: Number(RUNS), endOnFailure: true });
 });
