@@ -170,7 +170,12 @@ test.each([
   ],
   [
     "developers' scripts, and a unit for a missing program",
-    { "src/a.sh": script, "a.1": PAGE, "scripts/gen": script, "b.service.in": "[Service]\nExecStart=@bindir@/b" },
+    {
+      "src/a.sh": script,
+      "a.1": PAGE,
+      "scripts/gen": script,
+      "b.service.in": "[Service]\nExecStart=/bin/sh @PREFIX@/bin/b",
+    },
     ["bin/a", "share/man/man1/a.1"],
     ["scripts/gen", "it runs b"],
   ],

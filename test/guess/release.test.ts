@@ -165,7 +165,7 @@ describe("a whole tree", () => {
   test("odd names stand for themselves", async () => {
     const odd = { "bin/a*": SCRIPT, "bin/{a,b}": SCRIPT, "bin/c@2": SCRIPT };
     expect((await install(odd)).commands).toEqual(["a*", "c@2", "{a,b}"]);
-    const { links, warnings } = await install({ ...odd, "bin/@prefix@": SCRIPT, data: "" });
+    const { links, warnings } = await install({ ...odd, "bin/@prefix@": SCRIPT, "bin/@version@": SCRIPT, data: "" });
     expect(Object.values(links)).toEqual(
       Object.keys(odd)
         .sort()

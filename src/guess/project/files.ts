@@ -7,6 +7,9 @@ import { librariesAmong } from "./libraries.js";
 import { programsAmong, supportOf } from "./programs.js";
 import { guessAlone, PAGE_SOURCE } from "./rules.js";
 
+/** What a unit's template starts from the package's own directories, directly or through an interpreter. */
+const OWN_PROGRAM = /^ExecStart=.*?@(?:s?bindir@|libexecdir@|\w+@\/s?bin)\S*\/([^\s"']+)/im;
+
 const installedNameOf = ({ fields: { src = "", dst } }: Proposal): string =>
   posix.basename(dst && !dst.endsWith("/") ? dst : src);
 
@@ -32,7 +35,7 @@ export function guessFiles(
   const guesses = [
     ...alone.map((guess) => {
       const file = isProposal(guess) && guess.key.startsWith("systemd") ? fileOf(guess) : undefined;
-      const runs = file && /^ExecStart=\W?@\w+@\S*\/(\S+)/m.exec(file.head())?.[1];
+      const runs = file && OWN_PROGRAM.exec(file.head())?.[1];
       return file && runs && !commands.has(runs) ? omit(file, `it runs ${runs}, which is not listed`) : guess;
     }),
     ...programs,
