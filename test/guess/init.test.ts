@@ -322,3 +322,13 @@ test("what it writes for a random project passes check", { timeout: 120_000 }, a
   const { SEED = 20261218, RUNS = 12 } = process.env;
   await fc.assert(property, { seed: Number(SEED), numRuns: Number(RUNS), endOnFailure: true });
 });
+
+test("what would not pass check is dropped, with the reason", () => {
+  const box = new Sandbox({ "a.1": PAGE });
+  box.source({
+    "completions/c": `complete -F _c ${"c".repeat(300)}`,
+    "package.json": '{"name":"a","bin":{"..":"a.1"}}',
+  });
+  expect(Object.keys(lifeOf(box, "a"))).toContain("share/man/man1/a.1");
+  expect(commentsIn(box)).toMatch(/dst leads out of bindir.*completions\/c: .* longer than 255 bytes/s);
+});
