@@ -35,7 +35,7 @@ export async function claimsOf(
     for (const [source, relative] of namedMembers(entry, members)) {
       if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
       const path = destinationOf(relative, source);
-      const isCompressed = entry.gzip && source.type !== "directory";
+      const isCompressed = entry.gzip && !leadsToDirectory(tree, source);
       const claim = claimOn(tree, source, { pkg, placeholders, entry }, isCompressed ? withGzipSuffix(path) : path);
       claim.mode = entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644);
       claim.config = entry.config ?? location.config === true;
@@ -103,6 +103,10 @@ function namedMembers(entry: Entry, members: readonly Member[]): [Member["source
       hint: `write "dst: ${entry.dst}/" for a directory, or narrow the glob`,
     },
   );
+}
+
+function leadsToDirectory(tree: SourceTree, source: Member["source"]): boolean {
+  return (source.type === "link" ? tree.find(source.path) : source)?.type === "directory";
 }
 
 function withGzipSuffix(path: string): string {

@@ -11,6 +11,7 @@ import type { Placeholders } from "./placeholders.js";
 import type { Claim } from "./types.js";
 
 export const MAX_TEMPLATE_BYTES = 64 * MIB;
+const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
 const GZIP_SYSTEM_BYTE = 9;
 const UNIX = 3;
 
@@ -37,7 +38,7 @@ export async function renderClaims(
     if (!found.has(entry)) found.set(entry, new Set());
     collect(problems, () => {
       let bytes = renderTemplate(source, placeholders, entry, found.get(entry));
-      if (zlib && entry.gzip) {
+      if (zlib && entry.gzip && !bytes.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) {
         bytes = zlib.gzipSync(bytes, { level: 9 });
         bytes[GZIP_SYSTEM_BYTE] = UNIX; // It has no name and no time, so nothing else depends on the machine.
       }

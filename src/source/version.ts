@@ -25,9 +25,9 @@ export async function readVersions(packages: readonly Package[], tree: SourceTre
     const version =
       packed ??
       (await versionIn(tree, childOf(project, path), text).catch((error) => {
-        throw error instanceof RinstallError
-          ? error
-          : refuse(`cannot be read: ${(error as Error).message.split("\n")[0]}`);
+        if (error instanceof RinstallError) throw error;
+        const { message, line } = error as Error & { line?: number };
+        throw refuse(`cannot be read: ${message.split("\n")[0]}${line ? ` on line ${line}` : ""}`);
       }));
     if (typeof version !== "string" || !/^[^\p{Cc}]+$/u.test(version.trim())) throw refuse("does not give a version");
     pkg.version = version.trim();

@@ -1,5 +1,5 @@
 import { linkSync, statSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { IS_ROOT, NOBODY, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
@@ -58,6 +58,11 @@ test("older files keep their meaning", () => {
 });
 
 describe("version", () => {
+  test("a fault in a TOML file is named with its line", () => {
+    const box = project("version: {from: Cargo.toml}", { "Cargo.toml": '[package]\nversion =\u00a0"1"\n' });
+    expect(box.refusesInstall()).toMatch(/Cargo.toml cannot be read: .* on line 2/);
+  });
+
   const versioned = (version, files) =>
     project(`version: ${version}, libs: [{src: t, dst: "t-@version@", tmpl: true}]`, { t: "@version@", ...files });
 
@@ -265,6 +270,20 @@ test("gzip compresses without a name or a time, and links follow", () => {
     box.prefix,
     "1f8b0800000000000203",
   ]);
+});
+
+test("gzip leaves alone what is compressed already, and links to directories", () => {
+  const packed = gzipSync("old");
+  const box = project("data: [{src: d, gzip: true}]", {
+    "d/en/old.gz": packed,
+    "d/en/page": "page",
+    "d/default": { link: "en" },
+  });
+  expect(installed(box)).toEqual({
+    "share/foo/default": "-> en",
+    "share/foo/en/old.gz": packed.toString("latin1"),
+    "share/foo/en/page.gz": expect.any(String),
+  });
 });
 
 test("icons take a theme's directory, pages go to their main section, and users get headers", () => {
