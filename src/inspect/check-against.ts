@@ -1,6 +1,7 @@
 // Compares what would be installed with a tree that another installer staged.
 
-import { lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 import type { Directories } from "../dirs/resolve.js";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
@@ -29,12 +30,13 @@ interface Planned {
   content?: Content;
 }
 
-/** Throws unless `location` can be compared with. `typed` is how messages name it. */
-export function assertStage(location: string, typed: string): void {
+/** Where the staged tree that the user named really is. */
+export function locateStage(typed: string, cwd: string): string {
   const hint = "give --against the directory that was DESTDIR";
+  const location = tolerating(ABSENT, () => realpathSync.native(resolve(cwd, typed)));
   if (location === "/") throw new RinstallError("usage", "the staged tree cannot be / itself", { hint });
-  if (!tolerating(ABSENT, () => statSync(location))?.isDirectory())
-    throw new RinstallError("not-found", `the staged tree ${typed} is not a directory`, { hint });
+  if (location && statSync(location).isDirectory()) return location;
+  throw new RinstallError("not-found", `the staged tree ${typed} is not a directory`, { hint });
 }
 
 /** The differences, by path. Owners and times are not compared. */
@@ -122,8 +124,8 @@ function stagedTypeOf(stats: Stats): string {
 
 /** Two programs compress the same bytes differently. */
 function unpacksAlike(ours: Uint8Array, theirs: Uint8Array): boolean {
-  const plain = gunzipSync(ours);
   try {
+    const plain = gunzipSync(ours);
     return gunzipSync(theirs, { maxOutputLength: plain.length + 1 }).equals(plain);
   } catch {
     return false; // It is longer, or is not gzip at all.

@@ -2,8 +2,7 @@
 
 import type { Directories } from "../dirs/resolve.js";
 import type { Place } from "../errors.js";
-import { layOutProject } from "../layout/layout.js";
-import type { SelectionOptions } from "../layout/selection.js";
+import { type LayoutOptions, layOutProject } from "../layout/layout.js";
 import type { Claim } from "../layout/types.js";
 import { planInstall } from "../plan/install.js";
 import { siteAt } from "../plan/site.js";
@@ -30,7 +29,7 @@ export interface Doubt {
 export async function rehearse(
   project: Project,
   directories: Directories,
-  selection: SelectionOptions,
+  selection: Pick<LayoutOptions, "packages" | "userExtras" | "skip">,
   stateDirectory?: string,
 ): Promise<Rehearsal> {
   const unowned = withoutOwners(project);

@@ -12,6 +12,8 @@ export interface LayoutOptions extends SelectionOptions {
   env: Environment;
   /** The destdir's location, if there is one. */
   destdir?: string;
+  /** A staged tree that is no source, even inside a source directory. By default the destdir. */
+  skip?: string;
   locate: Locate;
 }
 
@@ -29,10 +31,10 @@ export async function layOutProject(
   findings: Findings,
 ): Promise<Claim[]> {
   const { problems, warnings, notes } = findings;
-  const { env, destdir, locate } = options;
+  const { env, destdir, skip = destdir, locate } = options;
   const packages = selectPackages(spec, options.packages);
   const selection = await Selection.of(directories.scope, spec.version, options);
-  let claims = await claimsOf(sources, packages, directories, selection, { problems, skip: destdir, locate });
+  let claims = await claimsOf(sources, packages, directories, selection, { problems, skip, locate });
   warnings.push(...misreadingsOf(claims));
   notes.push(...selection.notes(directories.values.datarootdir));
 

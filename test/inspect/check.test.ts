@@ -69,6 +69,11 @@ describe("check --against", () => {
     expect(box.ok(against(box)).stderr).toBe("");
   });
 
+  test("a stage inside the project is no source", () => {
+    const box = project('includes: ["**/*.h"]', { "a.h": "a", "stage/usr/local/include/a.h": "a" });
+    box.ok(["check", "--no-config", "--against", "stage"]);
+  });
+
   test("needs a directory, which the directory flags need too", () => {
     const box = project("exe: [tool]", { tool: "x" });
     expect(box.refuses(against(box))).toContain("stage is not a directory");

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { flagOf, VARIABLE_NAMES } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import { checkProject } from "../../inspect/check.js";
@@ -69,12 +68,12 @@ async function compare(
   context: Context,
 ): Promise<boolean> {
   const { terminal } = context;
-  const { assertStage, compareWithStage } = await import("../../inspect/check-against.js");
-  const stage = resolve(context.cwd, typed);
-  assertStage(stage, typed);
+  const { compareWithStage, locateStage } = await import("../../inspect/check-against.js");
+  const stage = locateStage(typed, context.cwd);
   const options = siteOptionsFrom(flags, context);
   const directories = await directoriesOf({ ...options, scope: options.scope ?? "system", destdir: stage });
-  const rehearsal = await rehearse(project, directories, { packages: commaSeparated("--pkgs", flags.packages) });
+  const packages = commaSeparated("--pkgs", flags.packages);
+  const rehearsal = await rehearse(project, directories, { packages, skip: stage });
   const differences = await compareWithStage(rehearsal, directories, stage);
   for (const warning of rehearsal.plan.warnings) terminal.warn(warning);
   for (const note of project.notes ?? []) terminal.note(note);
