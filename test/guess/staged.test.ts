@@ -71,12 +71,29 @@ test("directories and globs stand for many files", () => {
   });
 });
 
+test("a theme is one entry, and a directory from elsewhere may lie inside another", () => {
+  const { pkg } = derived(
+    { "art/index.theme": "i", "art/8x8/apps/a.png": "a", "art/cursors/b": "b", "more/.c": "c", "more/d": "d" },
+    Object.fromEntries(
+      Object.entries({ "index.theme": "i", "8x8/apps/a.png": "a", "cursors/b": "b", "x/.c": "c", "x/d": "d" }).map(
+        ([path, text]) => [`usr/share/icons/Mine/${path}`, text],
+      ),
+    ),
+  );
+  expect(pkg).toEqual({
+    icons: [
+      { src: "art", theme: "Mine" },
+      { src: "more", dst: "x/", theme: "Mine" },
+    ],
+  });
+});
+
 test("templates and replacements follow a change of prefix, and other programs' paths do not", () => {
   const body = "import sys\nprint('one')\nprint('two')\n";
   const unit = "# 1.10 by me@KEPT@\nExecStart=/usr/bin/foo\n";
   const { box, pkg } = derived(
     {
-      "foo.service.in": "# @VERSION@ by me@KEPT@\nExecStart=@PREFIX@/bin/foo\n",
+      "foo.service.in": "# @VERSION@ by me@KEPT@\nExecStart=@PREFIX@/@BIN@/foo\n",
       "foo.service": unit,
       "foo.py": `#!/usr/bin/env python\n${body}DATA = '.'\n${body}DEBUG = 1\n`,
       "foo.pc.in": "libdir=@libdir@\n",
@@ -87,7 +104,7 @@ test("templates and replacements follow a change of prefix, and other programs' 
       "usr/lib/pkgconfig/foo.pc": "libdir=${prefix}/lib\n",
     },
   );
-  expect(pkg).toMatchObject({ version: "1.10", vars: { VERSION: "@version@", PREFIX: "@prefix@" } });
+  expect(pkg).toMatchObject({ version: "1.10", vars: { VERSION: "@version@", PREFIX: "@prefix@", BIN: "bin" } });
   installed(box, "/opt", "moved");
   expect(box.files("moved")).toEqual({
     "opt/lib/systemd/system/foo.service": unit.replace("/usr", "/opt"),
@@ -160,6 +177,7 @@ test("random trees come back", () => {
     "usr/share/man/man1",
     "usr/share/terminfo",
     "usr/share/icons/t/8x8",
+    "usr/share/icons/t",
     "etc",
     ".",
   ];

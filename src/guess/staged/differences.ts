@@ -11,15 +11,21 @@ const MAX_CHANGES = 200;
 type Change = [old: string, text: string];
 
 /** The value of each placeholder, if filling them in is all that turns `template` into `result`. */
-export function fillingsOf(template: string, result: string): Map<string, string> | undefined {
+export function fillingsOf(
+  template: string,
+  result: string,
+  likelyOf: (name: string) => string | undefined,
+): Map<string, string> | undefined {
   const [head = "", ...rest] = template.split(ANY_PLACEHOLDER);
   if (!result.startsWith(head)) return undefined;
   const values = new Map<string, string>();
   let at = head.length;
   for (let index = 0; index < rest.length; index += 2) {
     const [name, after] = rest.slice(index, index + 2) as [string, string];
-    // A value may hold a short text that follows it, as /usr/local holds the slash of `@A@/@B@`. Any split fills alike.
-    const end = index + 2 === rest.length ? result.length - after.length : result.indexOf(after, at);
+    // A value may hold the text that follows it, as /usr/local holds the slash of `@PREFIX@/@LIB@`.
+    const likely = likelyOf(name) ?? "";
+    const from = result.startsWith(likely + after, at) ? at + likely.length : at;
+    const end = index + 2 === rest.length ? result.length - after.length : result.indexOf(after, from);
     const value = values.get(name) ?? result.slice(at, end);
     if (value.includes("\n") || value.length > MAX_REPLACED_LENGTH || !result.startsWith(value + after, at))
       return undefined;

@@ -15,12 +15,20 @@ export function listingsOf(lister: Lister): Listing[] {
   const { trees, places, origins, vocabulary } = lister;
   const placeOf = new Map(trees.stage.children.flatMap((top) => leavesOf(top)).map((leaf) => [leaf, places.of(leaf)]));
 
+  const covered = new Map<Node, Listing[]>();
+
   /** `taken` are those that a directory further up already gives. */
   function cover(directory: Node, taken: ReadonlySet<Node>): Listing[] {
-    const leaves = leavesOf(directory).filter((leaf) => !taken.has(leaf));
-    if (leaves.length === 0) return [];
-    const parts = coverParts(directory, taken);
-    const whole = taken.size === 0 ? wholeOf(directory, leaves) : undefined;
+    const leaves = leavesOf(directory);
+    if (leaves.some((leaf) => taken.has(leaf))) return coverParts(directory, taken);
+    const listings = covered.get(directory) ?? coverAll(directory, leaves);
+    covered.set(directory, listings);
+    return listings;
+  }
+
+  function coverAll(directory: Node, leaves: Node[]): Listing[] {
+    const parts = coverParts(directory, new Set());
+    const whole = wholeOf(directory, leaves);
     if (!whole) return parts;
     const together = [lister.group(whole), ...coverParts(directory, new Set(whole.covers))];
     return costOf(together) <= costOf(parts) ? together : parts;

@@ -38,7 +38,10 @@ export class Lister {
       const fields = { dst: (dst as string).replace(/\/$/, ""), mode: octal(mode === 0o755 ? undefined : mode) };
       return { key: "directories", fields, covers: [node] };
     }
-    const { key } = place.kind;
+    const { key, layout } = place.kind;
+    // A lone icon needs its size, which a theme's index.theme or cursor has not.
+    if (layout === "icon" && !destinationFieldsOf(place, path, false).dimensions)
+      return this.single(node, this.places.plainOf(node));
     if (source.type === "link") {
       const fields = { link: this.vocabulary.portable(source.target), ...this.destination(place, path, false) };
       return { key, fields, covers: [node] };

@@ -51,7 +51,7 @@ export function originsOf(trees: Trees, vocabulary: Vocabulary): Origins {
       const kept = named.includes(file) ? KEPT.named : KEPT.unnamed;
       const source = kept === KEPT.named || sizeOf(file) >= kept * result.length ? textOf(file) : undefined;
       if (source === undefined) continue;
-      const values = fillingsOf(source, result);
+      const values = fillingsOf(source, result, (name) => vocabulary.likelyValueOf(name));
       if (values && vocabulary.declare(values)) return { file, tmpl: true };
       const changes = values
         ? [...values].map(([name, value]) => [`@${name}@`, value] as const).filter(([old, text]) => old !== text)

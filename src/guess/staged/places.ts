@@ -7,6 +7,7 @@ import type { Node } from "./types.js";
 
 /** Where two variables have one value, these give way. */
 const LESS_TELLING: readonly Variable[] = ["exec_prefix", "datarootdir"];
+const ICON_SIZE = /^(\d+x\d+|scalable|symbolic)/;
 const FILES = kindOf("files") as Kind;
 
 /** A directory that entries can name: a kind's, a variable's, or the root. */
@@ -71,7 +72,10 @@ export function destinationFieldsOf(place: Place, path: string, isDirectory: boo
   let fields = {};
   if (kind === PIXMAPS) fields = { pixmaps: true };
   else if (kind.layout === "icon") {
-    const [theme, dimensions, type] = names.splice(0, names.length >= 3 ? 3 : 1);
+    const [theme, dimensions, type] = names.splice(
+      0,
+      ICON_SIZE.test(names[1] ?? "") && names.length > (isDirectory ? 2 : 3) ? 3 : 1,
+    );
     fields = { theme: theme === "hicolor" ? undefined : theme, dimensions, type: type === "apps" ? undefined : type };
   } else if (names.length === (isDirectory ? 1 : 2) && sortsItself(kind, names[0] as string)) names.shift();
   return { dst: names.length > 0 ? names.join("/") + slash : undefined, ...fields };
@@ -92,7 +96,6 @@ function suits({ kind, directory }: Place, { path, source }: Node): boolean {
   const isFile = source.type !== "directory";
   if (kind.layout === "man") return isFile && /^man[\dnl]/.test(parent) && name.includes(`.${parent.slice(3)}`);
   if (kind.layout === "terminfo") return isFile && path === `${directory}/${name[0]}/${name}`;
-  if (kind.layout === "icon")
-    return /^\/[^/]+\/(\d+x\d+[^/]*|scalable|symbolic)\/[^/]+\/./.test(path.slice(directory.length));
+  if (kind.layout === "icon") return parentOf(path).length > directory.length;
   return true;
 }

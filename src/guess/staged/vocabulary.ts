@@ -54,6 +54,12 @@ export class Vocabulary {
     return pieces.join("");
   }
 
+  /** What an earlier template got for it, or else the directory that a name such as PREFIX suggests. */
+  likelyValueOf(name: string): string | undefined {
+    const variable = name.toLowerCase().replace(/^cmake_install_(full_)?/, "");
+    return this.seen.get(name) ?? this.variables.find(([each]) => each === variable)?.[1];
+  }
+
   /** Declares what a template needs to get these values. False if one contradicts a directory or another template. */
   declare(values: ReadonlyMap<string, string>): boolean {
     const meaningOf = (name: string): string | undefined => {
