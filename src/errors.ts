@@ -17,6 +17,7 @@ export type ErrorCode =
   | "conflict"
   | "already-installed"
   | "not-installed"
+  | "cannot-roll-back"
   | "changed-meanwhile"
   | "recovery-failed"
   | "bad-key"

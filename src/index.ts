@@ -1,18 +1,26 @@
 // The library `rinstall`. What it exports is a promise, so its types are its own and hide the engine's.
 
 import { advise } from "./advice/advise.js";
-import { transact } from "./apply/apply.js";
+import { recover as recoverAt, transact } from "./apply/apply.js";
 import type { Environment, Scope, VariableValues } from "./dirs/variables.js";
 import { RinstallError, toRinstallError } from "./errors.js";
+import type { Finding } from "./inspect/finding.js";
+import { summariesOf } from "./inspect/list.js";
+import type { PackageSummary } from "./inspect/summary.js";
+import { verify } from "./inspect/verify.js";
 import { changesDisk, type Plan as EnginePlan, type Planner } from "./plan/types.js";
 import { type OperationView, viewOf } from "./plan/view.js";
 import type { Project as EngineProject } from "./source/types.js";
+import { openInstallation } from "./verbs/inspect.js";
 import { type PackagePlanner, prepareInstall } from "./verbs/install.js";
 import { openSource } from "./verbs/open.js";
+import { prepareRollback } from "./verbs/rollback.js";
+import { directoriesToChange, siteOf } from "./verbs/site.js";
 import { prepareUninstall } from "./verbs/uninstall.js";
 
 export { type ErrorCode, type Place, RinstallError } from "./errors.js";
 export type Operation = OperationView;
+export type { Finding, PackageSummary };
 
 export interface LoadOptions {
   /** By default `process.env`. */
@@ -57,13 +65,21 @@ export interface InstallOptions extends SiteOptions {
   update?: boolean;
   force?: boolean;
   updateConfig?: boolean;
+  mergeConfig?: boolean;
   adopt?: boolean;
+  /** False to keep nothing of the old version, as --no-keep does. */
+  keep?: boolean;
   /** False to write no record. With a destdir and system scope, that is --packaging. */
   record?: boolean;
 }
 
 export interface UninstallOptions extends SiteOptions {
   /** Delete edited files too. */
+  force?: boolean;
+}
+
+export interface RollbackOptions extends SiteOptions {
+  /** Replace files that the package no longer owns. */
   force?: boolean;
 }
 
@@ -119,10 +135,40 @@ export function planUninstall(packages: readonly string[], options: UninstallOpt
   return publish(options, (site) => prepareUninstall(packages, site));
 }
 
+/** The same for going back to the version before the last update. */
+export function planRollback(packages: readonly string[], options: RollbackOptions = {}): Promise<Plan> {
+  return publish(options, (site) => prepareRollback(packages, site));
+}
+
+export function listPackages(options: SiteOptions = {}): Promise<PackageSummary[]> {
+  return guarded(async () => summariesOf((await openInstallation([], located(options))).installation));
+}
+
+/** Reads every file of these packages, or of all, and gives those that differ from their record. */
+export function verifyPackages(packages: readonly string[] = [], options: SiteOptions = {}): Promise<Finding[]> {
+  return guarded(async () => {
+    const { installation, packages: named } = await openInstallation(packages, located(options));
+    return verify(installation.disk, installation.recordsOf(installation.orAll(named)));
+  });
+}
+
+/** Finishes or undoes a command that was killed, if there is one. */
+export function recover(
+  options: SiteOptions & ApplyOptions = {},
+): Promise<Result & { recovery?: "undone" | "finished" }> {
+  return guarded(async () => {
+    const warnings: string[] = [];
+    const full = { ...located(options), onWarning: (message: string) => void warnings.push(message) };
+    const recovery = await recoverAt(siteOf(await directoriesToChange(full), [], full), full);
+    return { changed: recovery !== undefined, recovery, warnings };
+  });
+}
+
 /** Applies a plan, whole or not at all. It is checked again under the lock, and refused if it no longer holds. */
 export function applyPlan(plan: Plan, { sync, signal }: ApplyOptions = {}): Promise<Result> {
   return guarded(async () => {
-    const { planner, plan: shown } = planners.get(plan) ?? refuseForeign("plan", "planInstall or planUninstall");
+    const { planner, plan: shown } =
+      planners.get(plan) ?? refuseForeign("plan", "planInstall, planUninstall or planRollback");
     const warnings: string[] = [];
     const recheck = async (): Promise<EnginePlan> => {
       const current = await planner.plan();
@@ -143,15 +189,19 @@ export function applyPlan(plan: Plan, { sync, signal }: ApplyOptions = {}): Prom
   });
 }
 
+function located<Options extends SiteOptions>(options: Options): Options & { cwd: string; env: Environment } {
+  return { ...options, cwd: process.cwd(), env: options.env ?? process.env };
+}
+
 function publish<Options extends SiteOptions>(
   options: Options,
   prepare: (full: Options & { cwd: string; env: Environment }) => Promise<PackagePlanner>,
 ): Promise<Plan> {
   return guarded(async () => {
-    const env = options.env ?? process.env;
-    const planner = await prepare({ ...options, cwd: process.cwd(), env });
+    const full = located(options);
+    const planner = await prepare(full);
     const plan = await planner.plan();
-    const { notes, refreshes } = advise(plan, planner.directories, env);
+    const { notes, refreshes } = advise(plan, planner.directories, full.env);
     const published: Plan = {
       operations: viewOf(plan),
       warnings: [...planner.directories.warnings, ...plan.warnings],

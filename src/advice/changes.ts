@@ -14,7 +14,7 @@ export interface Change {
 export function changesOf({ operations, site: { destdir, state } }: Plan): Change[] {
   const changes = new Map<string, Change>();
   for (const { action, package: pkg, path, location } of operations) {
-    if (action !== "install" && action !== "restore" && action !== "remove") continue;
+    if (action !== "install" && action !== "merge" && action !== "restore" && action !== "remove") continue;
     if (state && isWithin(state.location, location)) continue;
     const directory = parentOf(path.slice(destdir?.typed.length));
     const change = changes.get(directory) ?? { directory, package: pkg, added: [], removed: [] };

@@ -1,5 +1,5 @@
 import { version } from "../../package.json";
-import { type ErrorCode, RinstallError, toRinstallError } from "../errors.js";
+import { type ErrorCode, hasCode, RinstallError, toRinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { type Command, type Context, namesOf } from "./command.js";
 import { COMMANDS, loadAllCommands } from "./commands/index.js";
@@ -66,7 +66,12 @@ async function dispatch(words: string[], context: Context): Promise<number | und
   terminal.quiet = flags.quiet === true;
   const stacks = flags.stack as unknown as string[] | undefined;
   const env = stacks ? (await import("../env/overlay.js")).overlayStacks(stacks, context) : context.env;
-  return (await command.run(flags, operands, { ...context, env, command: inner })) ?? 0;
+  const full = { ...context, env, command: inner };
+  const status = await command.run(flags, operands, full).catch(async (error) => {
+    if (!hasCode(error, "not-installed")) throw error;
+    return (await import("./elsewhere.js")).pointElsewhere(error, command, operands, flags, full);
+  });
+  return status ?? 0;
 }
 
 /** The command is the first word after the global flags. Any other flag there means `install`, as it once did. */

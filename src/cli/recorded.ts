@@ -1,6 +1,5 @@
-import { Installation } from "../inspect/installed.js";
-import { locateInstalled } from "../verbs/installed.js";
-import { directoriesOf, siteOf } from "../verbs/site.js";
+import type { Installation } from "../inspect/installed.js";
+import { openInstallation } from "../verbs/inspect.js";
 import { warnOfPendingRecovery } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
 import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";
@@ -11,12 +10,7 @@ export async function installationFrom(
   words: readonly string[],
   context: Context,
 ): Promise<{ installation: Installation; packages: string[] }> {
-  const options = siteOptionsFrom(flags, context);
-  const directories = await directoriesOf(options);
-  const { site, packages } =
-    words.length > 0
-      ? locateInstalled(words, directories, options)
-      : { site: siteOf(directories, [], options), packages: [] };
-  warnOfPendingRecovery(context.terminal, site);
-  return { installation: new Installation(site), packages };
+  const opened = await openInstallation(words, siteOptionsFrom(flags, context));
+  warnOfPendingRecovery(context.terminal, opened.installation.site);
+  return opened;
 }

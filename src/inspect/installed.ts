@@ -12,7 +12,8 @@ export class Installation {
   private readonly ledger: Ledger;
   private readonly stateDirectory: string;
 
-  constructor({ destdir, state }: Site) {
+  constructor(readonly site: Site) {
+    const { destdir, state } = site;
     this.disk = new Disk(destdir);
     this.stateDirectory = state?.path ?? "/";
     this.ledger = new Ledger(state?.location, (path) => this.disk.locationOf(path));
@@ -22,9 +23,9 @@ export class Installation {
     return [...this.ledger.records.keys()];
   }
 
-  /** Packages whose record cannot be read. */
-  get unreadable(): string[] {
-    return [...this.ledger.unreadable.keys()];
+  /** The packages named or, without any, all: those whose record cannot be read too, so that this is an error. */
+  orAll(named: readonly string[]): string[] {
+    return named.length > 0 ? [...named] : [...this.packages, ...this.ledger.unreadable.keys()];
   }
 
   get warnings(): string[] {

@@ -3,17 +3,7 @@ import { FileVersion } from "../plan/compare.js";
 import type { Disk } from "../plan/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
-
-export interface Finding {
-  package: string;
-  path: string;
-  problem: "missing" | "edited" | "mode-changed" | "unreadable";
-  config: boolean;
-  /** Configuration is there to be changed, so only its absence is a failure. */
-  failure: boolean;
-  mode?: string;
-  expectedMode?: string;
-}
+import type { Finding } from "./finding.js";
 
 /** Compares the disk with the records. It reads every file: a stamp would not show a decaying disk. */
 export async function verify(disk: Disk, records: readonly [string, PackageRecord][]): Promise<Finding[]> {

@@ -5,21 +5,12 @@ import { RinstallError } from "../errors.js";
 import { childOf, isWithin, nameOf } from "../paths.js";
 import type { Source, SourceTree } from "../source/types.js";
 import { sharedIndexAt } from "../spec/indexes.js";
-import type { Entry, Package } from "../spec/model.js";
+import type { Package } from "../spec/model.js";
 import { claimOn } from "./claims.js";
 import { Placeholders } from "./placeholders.js";
 import type { Claim } from "./types.js";
+import { UNLISTED_ENTRY } from "./unlisted.js";
 
-const IMAGE_ENTRY: Entry = {
-  kind: { key: "image", description: "A staged tree", variable: "prefix", user: "yes" },
-  src: ".",
-  form: "path",
-  template: false,
-  exclude: [],
-  optional: false,
-  usePackageName: false,
-  placeOf: () => undefined,
-};
 /** No prefix lies inside one of these, so an `etc` there is just a name. */
 const BELOW_PREFIX = /\/(s?bin|lib(32|64|exec)?|share|include|src)\//;
 
@@ -37,7 +28,7 @@ export function imageClaimsOf(
   { problems, notes, excludes, directories }: ImageOptions,
 ): Claim[] {
   const claims: Claim[] = [];
-  const origin = { pkg, placeholders: new Placeholders(directories, pkg), entry: IMAGE_ENTRY };
+  const origin = { pkg, placeholders: new Placeholders(directories, pkg), entry: UNLISTED_ENTRY };
   const prefixes = [directories.values.prefix, ownPrefixOf(tree, root)].filter((path) => path !== undefined);
   const indexes = new Map<string | undefined, string[]>();
 

@@ -1,16 +1,36 @@
-import type { Claim } from "../layout/types.js";
+import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf } from "../paths.js";
+import { AccessRules } from "./access.js";
+import { layOut } from "./collisions.js";
 import { OFFER_SUFFIX } from "./config.js";
-import { planFile } from "./files.js";
 import { planHardLinks } from "./links.js";
-import type { InstallPlanning } from "./moves.js";
-import type { Outgoing } from "./planning.js";
-import { needDirectory, planRecords } from "./records.js";
+import type { FileOptions, InstallPlanning } from "./moves.js";
+import type { Outgoing, Planning } from "./planning.js";
+import { needDirectory } from "./records.js";
 import { forgetDisplacedFiles, removeFile } from "./removal.js";
-import { adoptDirectories } from "./strangers.js";
+import { respellingsOf } from "./spelling.js";
+import { adoptDirectories, systemOwnersIn } from "./strangers.js";
 
-/** Plans the way from what is installed to the layout. */
-export function planChanges(planning: InstallPlanning, claims: readonly Claim[]): void {
+/** Settles what the claims ask for together, before any is compared with the disk. */
+export async function startInstalling(
+  base: Planning,
+  claims: readonly Claim[],
+  options: FileOptions,
+): Promise<InstallPlanning> {
+  const { disk, draft, hasher } = base;
+  disk.respell(respellingsOf(claims, base));
+  const layout = layOut(claims, draft, hasher);
+  const access = await AccessRules.load((message) => draft.warnings.push(message));
+  const system = await systemOwnersIn(base, layout, options);
+  return { ...base, layout, options, access, system, offers: new Set(), links: new Map(), now: Date.now() };
+}
+
+/** Plans the way from what is installed to the layout. `planOne` decides on each file that the layout has. */
+export function planFiles(
+  planning: InstallPlanning,
+  claims: readonly Claim[],
+  planOne: (claim: FileClaim, location: string) => void,
+): void {
   const { packages, layout, draft, outgoing, options, offers } = planning;
   forgetDisplacedFiles(planning);
   if (options.adopt) adoptDirectories(planning);
@@ -27,7 +47,7 @@ export function planChanges(planning: InstallPlanning, claims: readonly Claim[])
     const isNeeded = layout.directories.has(location) || lineageOf(location).some((path) => layout.files.has(path));
     removeFile(planning, location, file, { isNeeded });
   }
-  for (const [location, claim] of layout.files) planFile(planning, claim, location);
+  for (const [location, claim] of layout.files) planOne(claim, location);
   for (const [location, file] of dropped.filter(waits)) if (!offers.has(location)) removeFile(planning, location, file);
   planHardLinks(planning);
 
@@ -37,6 +57,5 @@ export function planChanges(planning: InstallPlanning, claims: readonly Claim[])
   }
   const { state } = draft.site;
   if (options.record !== false && state) for (const pkg of packages) needDirectory(planning, pkg, state.path);
-  planRecords(planning);
   draft.notes.push(...planning.access.notes());
 }

@@ -40,7 +40,7 @@ export class FileVersion {
         return new FileVersion(content.size, () => {
           const isUntouched =
             entry && !isLink(entry) && content.stamp !== undefined && entry.sourceStamp === content.stamp;
-          return isUntouched ? entry.checksum : checksumOfFile(hasher, content.path);
+          return content.checksum ?? (isUntouched ? entry.checksum : checksumOfFile(hasher, content.path));
         });
     }
   }

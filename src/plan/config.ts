@@ -1,5 +1,8 @@
 // What happens to configuration that is already on disk.
+
 import type { FileClaim } from "../layout/types.js";
+import { checksumOfBytes } from "../record/checksum.js";
+import { isLink } from "../record/model.js";
 
 import { threeWay } from "./compare.js";
 import {
@@ -20,7 +23,7 @@ import type { Planning } from "./planning.js";
 export const OFFER_SUFFIX = ".new";
 
 export function planConfig(planning: InstallPlanning, existing: ExistingFile): void {
-  const { claim, location, stats, previous, shipped } = existing;
+  const { claim, location, stats, previous } = existing;
   const { draft, options } = planning;
   const standing = threeWay(existing);
   // Mounted or immutable configuration is the user's, whatever it holds.
@@ -36,12 +39,62 @@ export function planConfig(planning: InstallPlanning, existing: ExistingFile): v
     else displaceFile(planning, existing);
     replaceFile(planning, existing);
   } else {
-    draft.keep(claim.package, claim.path, "skip-config", claim.source);
-    if (!previous) return;
-    ownFile(planning, claim, location, { ...recordEntryOf(planning, claim, shipped.identity), replace: false });
-    if (standing === "edited") keepOffer(planning, claim, offerLocationOf(planning, claim));
-    else offer(planning, existing);
+    planEdited(planning, existing, standing !== "edited", !isPinned);
   }
+}
+
+/** The user's file stays, or is merged. `isNews` says that the package's version of it has changed. */
+export function planEdited(
+  planning: InstallPlanning,
+  existing: ExistingFile,
+  isNews: boolean,
+  mayMerge: boolean,
+): void {
+  const { claim, location, previous, shipped } = existing;
+  const { disk, draft, outgoing } = planning;
+  if (!previous) {
+    draft.keep(claim.package, claim.path, "skip-config", claim.source);
+    return;
+  }
+  const entry = { ...recordEntryOf(planning, claim, shipped.identity), replace: false };
+  ownFile(planning, claim, location, entry);
+  const offerLocation = offerLocationOf(planning, claim);
+  // An offer that still waits was never taken up, so the edits started from an earlier version.
+  const isWaiting =
+    outgoing.get(offerLocation)?.entry.offered === true && disk.stat(claim.path + OFFER_SUFFIX) !== undefined;
+  const base = isLink(previous) ? undefined : isWaiting ? previous.base : previous.checksum;
+  if (mayMerge && planning.merge && (isNews || isWaiting) && merge(planning, existing, base)) return;
+
+  draft.keep(claim.package, claim.path, "skip-config", claim.source);
+  if (!isLink(entry) && (isNews || isWaiting)) entry.base = base;
+  if (isNews) offer(planning, existing);
+  else keepOffer(planning, claim, offerLocation);
+}
+
+function merge(planning: InstallPlanning, existing: ExistingFile, base: string | undefined): boolean {
+  const { claim, stats, local } = existing;
+  const { disk, draft, hasher } = planning;
+  const bytes = base !== undefined && stats.isFile() ? planning.merge?.(existing, base) : undefined;
+  if (!bytes) {
+    draft.warnings.push(`${disk.show(claim.path)} cannot be merged; "rinstall diff" shows what differs`);
+  } else if (checksumOfBytes(hasher, bytes) === local.identity) {
+    draft.keep(claim.package, claim.path, "skip-config", claim.source);
+  } else {
+    draft.setAside(claim.package, claim.path, stats);
+    draft.write(
+      claim.package,
+      claim.path,
+      {
+        action: "merge",
+        source: claim.source,
+        content: { type: "bytes", bytes },
+        mode: claim.mode,
+        ...inheritedAccess(planning, existing),
+      },
+      stats,
+    );
+  }
+  return bytes !== undefined;
 }
 
 function offerLocationOf({ disk }: Planning, { path }: FileClaim): string {

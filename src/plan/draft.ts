@@ -115,6 +115,13 @@ export class Draft {
     for (const directory of parents) this.removeDirectoryIfEmpty(pkg, directory);
   }
 
+  /** The operations that `plan` adds are not shown. */
+  hidden(plan: () => void): void {
+    const start = this.operations.length;
+    plan();
+    for (const operation of this.operations.slice(start)) operation.isHidden = true;
+  }
+
   /** Throws every problem found, or gives the plan with each package's operations together. */
   finish(packages: string[]): Plan {
     throwIfAny([

@@ -2,19 +2,21 @@ import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { layOutProject } from "../layout/layout.js";
 import { type SelectionOptions, selectPackages } from "../layout/selection.js";
+import type { Origin } from "../record/model.js";
 import type { Project } from "../source/types.js";
-import { AccessRules } from "./access.js";
-import { planChanges } from "./changes.js";
-import { layOut } from "./collisions.js";
+import type { Package } from "../spec/model.js";
+import { planFiles, startInstalling } from "./changes.js";
+import { planCopies } from "./copies.js";
+import { planFile } from "./files.js";
 import type { FileOptions } from "./moves.js";
-import { startPlanning } from "./planning.js";
+import { type Planning, startPlanning } from "./planning.js";
+import { installTimeNow, planRecords } from "./records.js";
 import type { Site } from "./site.js";
-import { respellingsOf } from "./spelling.js";
-import { systemOwnersIn } from "./strangers.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {
   update?: boolean;
+  mergeConfig?: boolean;
 }
 
 /** Plans an install or update. Reads the disk and never writes; throws every problem that it can foresee, together. */
@@ -27,7 +29,7 @@ export async function planInstall(
   const packages = selectPackages(project.spec, options.packages);
   const names = packages.map(({ name }) => name);
   const base = await startPlanning(site, names);
-  const { disk, draft, ledger, hasher } = base;
+  const { disk, draft, ledger } = base;
   for (const name of options.update ? [] : names.filter((pkg) => ledger.records.has(pkg))) {
     draft.problems.push(
       new RinstallError("already-installed", `${name} is already installed`, { hint: "pass --update to replace it" }),
@@ -43,15 +45,23 @@ export async function planInstall(
     { ...options, destdir: site.destdir?.location, locate },
     draft,
   );
-  disk.respell(respellingsOf(claims, base));
-  const layout = layOut(claims, draft, hasher);
-  const access = await AccessRules.load((message) => draft.warnings.push(message));
-  const system = await systemOwnersIn(base, layout, options);
-  for (const { name, version } of options.record === false ? [] : packages) ledger.open(name).details = { version };
-  planChanges(
-    { ...base, layout, options, access, system, offers: new Set(), links: new Map(), now: Date.now() },
-    claims,
-  );
-
+  const planning = await startInstalling(base, claims, options);
+  if (options.mergeConfig) planning.merge = await (await import("./merge.js")).mergerFor(planning, project.sources);
+  for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
+  planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
+  planRecords(planning);
+  await planCopies(planning, false);
   return draft.finish(names);
+}
+
+function describe({ disk, draft, ledger }: Planning, { name, version }: Package, source: Origin | undefined): void {
+  // A staged record travels to other machines, and must be the same from every build.
+  ledger.open(name).details = disk.destdir ? { version } : { version, installed: installTimeNow(), source };
+  const old = ledger.records.get(name)?.details;
+  if (version !== undefined && old?.version !== undefined && version !== old.version)
+    draft.notes.push(`${name} goes from ${old.version} to ${version}`);
+  if (old?.source?.layout === "staged" && source?.layout === "guessed")
+    draft.warnings.push(
+      `${name} was installed from a staged tree, but now its layout is guessed; did you mean --staged?`,
+    );
 }

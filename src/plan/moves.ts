@@ -20,6 +20,8 @@ export interface FileOptions {
   updateConfig?: boolean;
   /** Files that are there with the same content become the package's. */
   adopt?: boolean;
+  /** False to keep nothing for rollback. */
+  keep?: boolean;
   env: Environment;
   /** False when no record is written. */
   record?: boolean;
@@ -32,6 +34,8 @@ export interface InstallPlanning extends Planning {
   offers: Set<string>;
   access: AccessRules;
   system: SystemOwners;
+  /** With --merge-config: the merge of the user's file and the package's, if it is clean. `base` is a checksum. */
+  merge?(existing: ExistingFile, base: string): Buffer | undefined;
   /** By hard-link group: the files that the plan writes, and those that it would leave. */
   links: Map<string, { written: Write[]; left: ExistingFile[] }>;
   /** When planning began, for stamps. */

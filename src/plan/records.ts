@@ -7,6 +7,10 @@ import { recordPathOf } from "../record/state.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Planning } from "./planning.js";
 
+export function installTimeNow(): string {
+  return new Date().toISOString().replace(/\.\d+/, "");
+}
+
 /** Notes that the package needs `path` and its parents. Those that an install made go with the last package. */
 export function needDirectory({ disk, ledger }: Planning, pkg: string, path: string): void {
   const { directories } = ledger.open(pkg);

@@ -29,6 +29,8 @@ interface Step {
   path: string;
   /** For the executor: absolute, and with no symlink among its parents. */
   location: string;
+  /** It concerns only rinstall's own copies of files, and is not shown. */
+  isHidden?: true;
 }
 
 export type WriteContent =
@@ -48,7 +50,7 @@ export interface Retiming {
 }
 
 export interface Write extends Step, Access {
-  action: "install" | "set-aside" | "restore" | "record" | "update-record";
+  action: "install" | "merge" | "set-aside" | "restore" | "record" | "update-record";
   source: string;
   content: WriteContent;
   /** In milliseconds. By default an installed file gets the install's time. */

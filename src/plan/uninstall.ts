@@ -1,23 +1,29 @@
 import { RinstallError, throwIfAny } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { startPlanning } from "./planning.js";
+import { discardCopies } from "./copies.js";
+import { type Planning, startPlanning } from "./planning.js";
 import { planRecords } from "./records.js";
 import { forgetDisplacedFiles, removeFile } from "./removal.js";
 import type { Site } from "./site.js";
 import type { Plan } from "./types.js";
 export async function planUninstall(site: Site, packages: string[], { force }: { force?: boolean }): Promise<Plan> {
   const planning = await startPlanning(site, packages);
-  const { disk, draft, ledger, outgoing } = planning;
-  const where = disk.show(site.state?.path ?? "");
+  const { draft, outgoing } = planning;
+  assertInstalled(planning);
+  forgetDisplacedFiles(planning);
+  for (const [location, file] of outgoing) removeFile(planning, location, file, { discardEdits: force });
+  planRecords(planning);
+  for (const pkg of packages) discardCopies(planning, pkg);
+  return draft.finish(packages);
+}
+
+export function assertInstalled({ packages, disk, draft, ledger }: Planning): void {
+  const where = disk.show(draft.site.state?.path ?? "");
   throwIfAny(
     packages
       .filter((pkg) => !ledger.records.has(pkg))
       .map((pkg) => notInstalled(pkg, where, [...ledger.records.keys()])),
   );
-  forgetDisplacedFiles(planning);
-  for (const [location, file] of outgoing) removeFile(planning, location, file, { discardEdits: force });
-  planRecords(planning);
-  return draft.finish(packages);
 }
 
 export function notInstalled(pkg: string, stateDirectory: string, installed: readonly string[]): RinstallError {

@@ -2,6 +2,7 @@
 export interface OperationView {
   action:
     | "install"
+    | "merge"
     | "record"
     | "update-record"
     | "remove"
@@ -19,11 +20,17 @@ export interface OperationView {
   source?: string;
 }
 
-export function viewOf({ operations }: { operations: readonly OperationView[] }): OperationView[] {
-  return operations.map(({ action, package: pkg, path, source }) => ({
-    action,
-    package: pkg,
-    path,
-    ...(source !== undefined && { source }),
-  }));
+export function viewOf({
+  operations,
+}: {
+  operations: readonly (OperationView & { isHidden?: true })[];
+}): OperationView[] {
+  return operations
+    .filter(({ isHidden }) => !isHidden)
+    .map(({ action, package: pkg, path, source }) => ({
+      action,
+      package: pkg,
+      path,
+      ...(source !== undefined && { source }),
+    }));
 }

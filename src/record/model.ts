@@ -13,6 +13,18 @@ export interface PackageRecord {
 /** What a record says of the package as a whole. */
 export interface PackageDetails {
   version?: string;
+  /** When and from where. Both are absent under a destdir, and in older records. */
+  installed?: string;
+  source?: Origin;
+}
+
+export interface Origin {
+  type: "directory" | "archive" | "url";
+  /** An absolute path, or a URL without credentials. */
+  location: string;
+  sha256?: string;
+  /** How the files found their places, if not by an install.yml. */
+  layout?: "guessed" | "staged";
 }
 
 interface EntryBase {
@@ -31,6 +43,8 @@ export interface FileEntry extends EntryBase {
   size?: number;
   stamp?: string;
   sourceStamp?: string;
+  /** While a NAME.new waits: the checksum of the version that the user's edits started from. */
+  base?: string;
   /** The source's time, which the file must not get because other content at this path once had it. */
   avoidedTime?: number;
   /** Only in a plan: the location of the write whose checksum the executor fills in. */
@@ -50,6 +64,10 @@ export interface Displaced {
   /** The packages it belonged to, and how they had it recorded. */
   owners: string[];
   entry?: RecordEntry;
+}
+
+export function describeVersion({ version, installed }: PackageDetails = {}): string {
+  return version ?? (installed ? `the version installed at ${installed}` : "an undated version");
 }
 
 export function isLink(entry: RecordEntry): entry is LinkEntry {

@@ -1,4 +1,4 @@
-// The layout of a state directory: records, set-aside copies and, while a command runs, its lock and journal.
+// The layout of a state directory: records, copies of files and, while a command runs, its lock and journal.
 import { existsSync, lstatSync, readdirSync } from "node:fs";
 import { systemError, tolerating } from "../errors.js";
 import { MIB, readTextFile } from "../input/text.js";
@@ -8,6 +8,10 @@ import type { PackageRecord } from "./model.js";
 
 export const RECORD_SUFFIX = ".pkg";
 export const SAVED = "saved";
+/** For each package: its configuration as shipped, by checksum. */
+export const SHIPPED = "shipped";
+/** For each package: what its last update replaced. */
+export const PREVIOUS = "previous";
 export const JOURNAL = "journal";
 export const COMMITTED_JOURNAL = "journal.committed";
 export const LOCK_PREFIX = "lock.";
@@ -15,7 +19,9 @@ const MAX_RECORD_BYTES = 256 * MIB;
 
 export function isReservedName(name: string): boolean {
   return (
-    name.endsWith(RECORD_SUFFIX) || name.startsWith(LOCK_PREFIX) || [SAVED, JOURNAL, COMMITTED_JOURNAL].includes(name)
+    name.endsWith(RECORD_SUFFIX) ||
+    name.startsWith(LOCK_PREFIX) ||
+    [SAVED, SHIPPED, PREVIOUS, JOURNAL, COMMITTED_JOURNAL].includes(name)
   );
 }
 

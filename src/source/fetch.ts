@@ -37,7 +37,7 @@ async function fetchUrl(
   const notes = expected
     ? []
     : [`the download's SHA-256 is ${sha256}; pass it as --sha256 to be sure of the same bytes next time`];
-  return { archive, fileName, notes };
+  return { archive, fileName, origin: { type: "url", location: url, sha256 }, notes };
 }
 
 /** A download has no name on disk, so it lasts just as long as its descriptor. */
@@ -49,7 +49,13 @@ async function fetchPath(typed: string, expected: string | undefined, cwd: strin
   if (stats?.isDirectory()) {
     if (expected !== undefined) throw nothingToSum(typed);
     const directory = realpathSync.native(path);
-    return { directory, typedPath: path, fileName: basename(path), notes: [] };
+    return {
+      directory,
+      typedPath: path,
+      fileName: basename(path),
+      origin: { type: "directory", location: directory },
+      notes: [],
+    };
   }
   if (!stats?.isFile()) {
     throw new RinstallError(
@@ -61,8 +67,9 @@ async function fetchPath(typed: string, expected: string | undefined, cwd: strin
     );
   }
   const archive = { name: typed, file: path };
-  if (expected !== undefined) assertSum(typed, await sha256Of(archive), expected);
-  return { archive, fileName: basename(path), notes: [] };
+  const sha256 = await sha256Of(archive);
+  assertSum(typed, sha256, expected);
+  return { archive, fileName: basename(path), origin: { type: "archive", location: path, sha256 }, notes: [] };
 }
 
 async function sha256Of(archive: ArchiveFile): Promise<string> {

@@ -25,6 +25,7 @@ export async function openProject(options: ProjectOptions): Promise<ListedProjec
   spec.warnings.push(...(cargo?.doubts ?? []));
   return {
     name: specFile.name,
+    origin: { type: "directory", location: root },
     spec,
     specFile,
     specPath,

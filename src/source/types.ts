@@ -1,5 +1,6 @@
 import type { Environment } from "../dirs/variables.js";
 import type { TextFile } from "../input/text.js";
+import type { Origin } from "../record/model.js";
 import type { Entry, Package, Spec } from "../spec/model.js";
 import type { DownloadOptions } from "./download/download.js";
 
@@ -10,6 +11,7 @@ export interface Project {
   /** The install.yml that it was read from, its own or a guess. A staged tree has none. */
   specFile?: TextFile;
   sources: SourceTree;
+  origin?: Origin;
   notes?: string[];
   /** Why sources may be looked for in the wrong place. */
   doubts?: string[];
@@ -31,7 +33,7 @@ export interface FetchOptions {
 }
 
 /** What the user named, ready to be read. */
-export type Fetched = { fileName: string; notes: string[] } & (
+export type Fetched = { fileName: string; origin: Origin; notes: string[] } & (
   | { archive: ArchiveFile; directory?: undefined; typedPath?: undefined }
   | { archive?: undefined; directory: string; typedPath: string }
 );
@@ -74,7 +76,7 @@ export interface ArchiveFile {
 
 /** Where to get what a package ships at one path. */
 export type Content =
-  | { type: "file"; path: string; size: number; stamp?: string }
+  | { type: "file"; path: string; size: number; stamp?: string; checksum?: string }
   | { type: "bytes"; bytes: Uint8Array }
   /** The member of an archive at this position, counted from 0. */
   | { type: "member"; archive: ArchiveFile; index: number; size: number; checksum: string }

@@ -67,7 +67,8 @@ async function open(options: SourceOptions): Promise<Project> {
   }
   const fetched = await (await import("../source/fetch.js")).fetchSource(typed, options);
   const project = await projectOf(fetched, options);
-  return { ...project, notes: [...fetched.notes, ...(project.notes ?? [])] };
+  const layout = options.isStaged ? "staged" : "specPath" in project ? undefined : "guessed";
+  return { ...project, origin: { ...fetched.origin, layout }, notes: [...fetched.notes, ...(project.notes ?? [])] };
 }
 
 async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Project> {

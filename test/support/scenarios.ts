@@ -44,7 +44,10 @@ export function scenario(name) {
   if (name === "uninstall") return { box, recovery, words: ["uninstall", "foo", ...flags] };
 
   box.source(REMOVED).source(VERSION_2);
-  return { box, recovery, words: ["install", ...flags, "--update"] };
+  if (name === "update") return { box, recovery, words: ["install", ...flags, "--update"] };
+
+  box.install("--update");
+  return { box, recovery, words: ["rollback", "foo", ...flags] };
 }
 
-export const SCENARIOS = ["first install", "forced install", "update", "uninstall", "last uninstall"];
+export const SCENARIOS = ["first install", "forced install", "update", "rollback", "uninstall", "last uninstall"];

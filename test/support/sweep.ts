@@ -35,13 +35,15 @@ export function traceOf(box, words, area = "area") {
     });
 }
 
-/** Everything under "area", with the stamps, which differ from run to run, taken out of the records. */
+/** Everything under "area", with the stamps and times, which differ from run to run, taken out of the records. */
 export function stateOf(box) {
   const tree = Object.entries(box.tree("area", { modes: true }));
   return Object.fromEntries(
     tree.map(([path, text]) => [
       path,
-      path.endsWith(".pkg") ? text.replace(/,"(stamp|sourceStamp)":"[^"]*"/g, "") : text,
+      /\.pkg$|manifest\.json$/.test(path)
+        ? text.replace(/,\s*"(stamp|sourceStamp|installed|replacedAt)": ?"[^"]*"/g, "")
+        : text,
     ]),
   );
 }

@@ -111,7 +111,7 @@ export class Staging {
   }
 
   private timed(write: Write): Write {
-    return write.action === "install" && write.mtime === undefined ? { ...write, mtime: this.installTime } : write;
+    return write.mtime === undefined ? { ...write, mtime: this.installTime } : write;
   }
 }
 

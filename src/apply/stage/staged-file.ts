@@ -1,4 +1,4 @@
-import { systemError } from "../../errors.js";
+import { hasCode, RinstallError, systemError } from "../../errors.js";
 import type { Write } from "../../plan/types.js";
 import type { Pauses } from "../pauses.js";
 import type { Written } from "./write.js";
@@ -27,9 +27,14 @@ export async function runCopy(file: StagedFile, pieces: Generator<number, Writte
   }
 }
 
-export function failureOf({ content, source, path }: Write, error: unknown): Error {
+export function failureOf({ content, source, path, isHidden }: Write, error: unknown): Error {
   const failed = error as NodeJS.ErrnoException;
   const isSource =
     failed.syscall === "read" || (failed.syscall === "open" && "path" in content && failed.path === content.path);
-  return systemError(isSource ? `read ${source}` : `write ${path}`, error);
+  const failure = systemError(isSource ? `read ${source}` : `write ${path}`, error);
+  if (!isHidden || content.type !== "original" || !hasCode(error, "ENOSPC", "EDQUOT")) return failure;
+  return new RinstallError("system", failure.message, {
+    hint: "free some space, or pass --no-keep to do without rollback",
+    cause: error,
+  });
 }

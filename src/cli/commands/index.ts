@@ -4,11 +4,13 @@ import type { Command } from "../command.js";
 export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["install", () => import("./install.js")],
   ["uninstall", () => import("./uninstall.js")],
+  ["rollback", () => import("./rollback.js")],
   ["recover", () => import("./recover.js")],
   ["list", () => import("./list.js")],
   ["files", () => import("./files.js")],
   ["owner", () => import("./owner.js")],
   ["verify", () => import("./verify.js")],
+  ["diff", () => import("./diff.js")],
   ["init", () => import("./init.js")],
   ["check", () => import("./check.js")],
   ["tarball", () => import("./tarball.js")],

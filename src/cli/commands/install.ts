@@ -6,6 +6,7 @@ import { defineCommand } from "../command.js";
 import {
   CHANGE_FLAGS,
   commaSeparated,
+  contradiction,
   PROJECT_FLAGS,
   REFRESH_FLAGS,
   SITE_FLAGS,
@@ -41,6 +42,11 @@ export default defineCommand({
       names: "--update-config",
       description: "Replace existing configuration, setting edited files aside",
     },
+    mergeConfig: {
+      names: "--merge-config",
+      description: "Merge the package's changes into edited configuration, where they do not clash",
+    },
+    noKeep: { names: "--no-keep", description: "Keep nothing of the old version, so no rollback is possible" },
     packaging: { names: "--packaging", description: "System scope and no record; needs a destdir" },
     skipRecord: {
       names: "--skip-pkginfo,--disable-uninstall",
@@ -78,6 +84,7 @@ export default defineCommand({
     const options = {
       ...flags,
       ...siteOptionsFrom(flags, context),
+      keep: !flags.noKeep,
       record: !(flags.packaging || flags.skipRecord),
       packages: commaSeparated("--pkgs", flags.packages),
       completions: commaSeparated("--completions", flags.completions),
@@ -85,6 +92,7 @@ export default defineCommand({
     if (flags.packaging && !(flags.destdir ?? context.env.DESTDIR)) {
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
+    if (flags.mergeConfig && flags.updateConfig) throw contradiction("--merge-config", "--update-config");
     const planner = await prepareInstall(await projectFrom(flags, source, context), options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

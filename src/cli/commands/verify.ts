@@ -1,4 +1,5 @@
-import { type Finding, verify } from "../../inspect/verify.js";
+import type { Finding } from "../../inspect/finding.js";
+import { verify } from "../../inspect/verify.js";
 import { printable } from "../../printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
@@ -17,7 +18,7 @@ export default defineCommand({
   async run(flags, operands, context) {
     const { terminal } = context;
     const { installation, packages: named } = await installationFrom(flags, operands, context);
-    const packages = named.length > 0 ? named : [...installation.packages, ...installation.unreadable];
+    const packages = installation.orAll(named);
     const findings = await verify(installation.disk, installation.recordsOf(packages));
     const ok = !findings.some(({ failure }) => failure);
     const lineOf = ({ problem, path, config, failure, mode, expectedMode }: Finding): string => {

@@ -7,6 +7,7 @@ import type { Colour, Terminal } from "./terminal.js";
 /** The words for a dry run and a real one. Directories come and go unannounced. */
 const VERBS: Partial<Record<Operation["action"], [dry: string, real: string, colour: Colour]>> = {
   install: ["Would install", "Installing", "green"],
+  merge: ["Would merge", "Merging", "cyan"],
   record: ["Would install", "Installing", "green"],
   "update-record": ["Would update", "Updating", "green"],
   remove: ["Would remove", "Removing", "red"],
@@ -52,7 +53,8 @@ function linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied
       if (operation.package !== pkg && !isLast) break;
       const verb = VERBS[operation.action];
       const source = "source" in operation && operation.source !== undefined ? `${operation.source} -> ` : "";
-      if (verb) lines.push(`${paintOut(verb[2], verb[applied ? 1 : 0])} ${printable(source + operation.path)}`);
+      if (verb && !operation.isHidden)
+        lines.push(`${paintOut(verb[2], verb[applied ? 1 : 0])} ${printable(source + operation.path)}`);
     }
   }
   return lines;

@@ -7,6 +7,7 @@ import { counted } from "./terminal.js";
 
 const OUTCOMES: [Operation["action"], string][] = [
   ["install", "installed"],
+  ["merge", "merged"],
   ["adopt", "adopted"],
   ["remove", "removed"],
   ["restore", "restored"],

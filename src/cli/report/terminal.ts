@@ -27,6 +27,8 @@ export class Terminal {
   private hasStatus = false;
 
   private constructor(
+    /** stdout is a terminal. */
+    readonly isShown: boolean,
     /** A person is watching stderr. */
     readonly isWatched: boolean,
     readonly canRedraw: boolean,
@@ -38,7 +40,7 @@ export class Terminal {
     const [out, err] = [await isTerminal(STDOUT), await isTerminal(STDERR)];
     const isCapable = env.TERM !== "dumb";
     const paint = isCapable && !env.NO_COLOR ? coloured : plain;
-    return new Terminal(err, err && isCapable, out ? paint : plain, err ? paint : plain);
+    return new Terminal(out, err, err && isCapable, out ? paint : plain, err ? paint : plain);
   }
 
   /** Text for stdout, exactly as given. */
@@ -84,10 +86,10 @@ export class Terminal {
 /** Lines whose cells line up. */
 export function columns(rows: readonly (readonly string[])[]): string[] {
   const cells = rows.map((row) => row.map(printable));
-  const widthOf = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  const widths = cells[0]?.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
   return cells.map((row) =>
     row
-      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .map((cell, column) => cell.padEnd(widths?.[column] ?? 0))
       .join("  ")
       .trimEnd(),
   );

@@ -1,0 +1,42 @@
+import { RinstallError } from "../errors.js";
+import { commandLineOf } from "../printable.js";
+import { type Elsewhere, packagesElsewhere } from "../verbs/elsewhere.js";
+import type { Command, Context, Values } from "./command.js";
+import { counted } from "./report/terminal.js";
+import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";
+
+type Given = Values<typeof SITE_FLAGS> & { yes?: boolean; force?: boolean };
+
+/** If the packages that are not installed here are installed in one usual place, the error gives the command for it. */
+export async function pointElsewhere(
+  error: RinstallError,
+  command: Command,
+  operands: string[],
+  flags: Given,
+  context: Context,
+): Promise<never> {
+  const places = await packagesElsewhere(siteOptionsFrom(flags, context), operands);
+  const place = places.find(({ packages }) => operands.every((name) => packages.includes(name)));
+  if (!place) throw error;
+  const needsRoot = place.needsRoot && "yes" in command.flags;
+  const rest = [...(flags.force ? ["--force"] : []), ...(flags.yes ? ["-y"] : [])];
+  const line = commandLineOf([
+    ...(needsRoot ? ["sudo"] : []),
+    ...wordsFor(command.name, place, flags),
+    ...rest,
+    ...operands,
+  ]);
+  throw new RinstallError(error.code, error.message, { hint: `it is installed elsewhere; run: ${line}` });
+}
+
+export async function notesOfElsewhere(flags: Given, context: Context): Promise<string[]> {
+  const places = await packagesElsewhere(siteOptionsFrom(flags, context));
+  return places.map(
+    (place) =>
+      `nothing is installed here, but "${commandLineOf(wordsFor("list", place, flags))}" has ${counted(place.packages.length, "package")}`,
+  );
+}
+
+function wordsFor(command: string, place: Elsewhere, { destdir }: Given): string[] {
+  return ["rinstall", command, ...place.flags, ...(destdir === undefined ? [] : ["--destdir", destdir])];
+}

@@ -1,0 +1,90 @@
+import { isUtf8 } from "node:buffer";
+import { accessSync, constants, lstatSync } from "node:fs";
+import { createTwoFilesPatch } from "diff";
+import { ABSENT, hasCode, tolerating } from "../errors.js";
+import { FileVersion } from "../plan/compare.js";
+import { OFFER_SUFFIX } from "../plan/config.js";
+import { printable } from "../printable.js";
+import { createHasher } from "../record/checksum.js";
+import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import { isBinary, readShipped, readSmallFile } from "../record/shipped.js";
+import type { Installation } from "./installed.js";
+
+/** Finding a difference takes time with the square of its size. */
+const MAX_EDITS = 5000;
+
+/** How one configuration file differs from another version of it. */
+export interface Difference {
+  package: string;
+  path: string;
+  /** What the package shipped, or the NAME.new that waits. */
+  against: "shipped" | "new";
+  /** A unified diff or, where there can be none, why. */
+  patch?: string;
+  reason?: string;
+}
+
+/** Every file is read with this user's own rights, so nobody is shown what they could not read themselves. */
+export async function differencesOf(
+  { disk, site }: Installation,
+  records: readonly [string, PackageRecord][],
+  warn: (message: string) => void,
+): Promise<Difference[]> {
+  const hasher = await createHasher();
+  const differences: Difference[] = [];
+
+  function compare(pkg: string, entry: RecordEntry, isWaiting: boolean): void {
+    const path = disk.show(entry.path);
+    const location = disk.locationOf(entry.path);
+    const add = (against: Difference["against"], result: Pick<Difference, "patch" | "reason">): void =>
+      void differences.push({ package: pkg, path, against, ...result });
+    const stats = tolerating(ABSENT, () => lstatSync(location));
+    if (stats?.isFile()) accessSync(location, constants.R_OK);
+    const local = readSmallFile(location);
+    if (!stats) add("shipped", { reason: "is missing" });
+    else if (!FileVersion.onDisk(location, stats, hasher).equals(FileVersion.recorded(entry))) {
+      const shipped =
+        local && !isLink(entry) ? readShipped(site.state?.location as string, pkg, entry.checksum, hasher) : undefined;
+      if (!local || isLink(entry)) add("shipped", { reason: "is changed, and is too large to compare or not a file" });
+      else if (!shipped)
+        add("shipped", {
+          reason:
+            "is edited, but what was shipped is unknown: there is no copy of it, as after an install by an older rinstall or under a destdir",
+        });
+      else if (!shipped.equals(local)) add("shipped", patchOf(`${path} (shipped)`, shipped, path, local));
+    }
+    const offered = isWaiting ? readSmallFile(location + OFFER_SUFFIX) : undefined;
+    if (local && offered && !offered.equals(local)) add("new", patchOf(path, local, path + OFFER_SUFFIX, offered));
+  }
+
+  for (const [pkg, { entries }] of records) {
+    const offers = new Set(entries.filter(({ offered }) => offered).map(({ path }) => path));
+    for (const entry of entries.filter(({ replace, offered }) => !replace && !offered)) {
+      try {
+        compare(pkg, entry, offers.has(entry.path + OFFER_SUFFIX));
+      } catch (error) {
+        if (!hasCode(error, "EACCES")) throw error;
+        warn(`${disk.show(entry.path)} is not compared: you may not read it, or the copy that was shipped`);
+      }
+    }
+  }
+  return differences;
+}
+
+function patchOf(
+  oldName: string,
+  before: Buffer,
+  newName: string,
+  after: Buffer,
+): Pick<Difference, "patch" | "reason"> {
+  const other = newName.endsWith(OFFER_SUFFIX) ? newName : "what was shipped";
+  if (isBinary(before) || isBinary(after)) return { reason: `is binary, and differs from ${other}` };
+  // Where the bytes are not UTF-8, decoding them as that could hide the very difference.
+  const encoding = isUtf8(before) && isUtf8(after) ? "utf8" : "latin1";
+  const patch = createTwoFilesPatch("", "", before.toString(encoding), after.toString(encoding), undefined, undefined, {
+    context: 3,
+    maxEditLength: MAX_EDITS,
+  });
+  if (patch === undefined) return { reason: `differs from ${other} in more than ${MAX_EDITS} lines` };
+  return { patch: `--- ${printable(oldName)}\n+++ ${printable(newName)}\n${patch.slice(patch.search(/^@@/m))}` };
+}

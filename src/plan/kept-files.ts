@@ -1,0 +1,120 @@
+import { lstatSync } from "node:fs";
+import type { Directories } from "../dirs/resolve.js";
+import { ABSENT, tolerating } from "../errors.js";
+import { Placeholders } from "../layout/placeholders.js";
+import type { Claim, FileClaim } from "../layout/types.js";
+import { UNLISTED_ENTRY } from "../layout/unlisted.js";
+import { childOf } from "../paths.js";
+import { checksumOfFile } from "../record/checksum.js";
+import { type FileEntry, isLink, type RecordEntry } from "../record/model.js";
+import { damagedPrevious, type FormerFile, type Previous } from "../record/previous.js";
+import { readShipped } from "../record/shipped.js";
+import { LATEST_VERSION } from "../spec/version.js";
+import type { Access } from "./access.js";
+import type { InstallPlanning } from "./moves.js";
+import type { Planning } from "./planning.js";
+/** Turns what an update kept into claims, as a project's sources would give them. */
+export class KeptFiles {
+  constructor(
+    private readonly planning: Planning,
+    private readonly directories: Directories,
+  ) {}
+
+  /** Nothing if nothing was there, or if there are no bytes for it. Throws if a kept file has changed. */
+  claimFor(pkg: string, { location }: Previous, entry: RecordEntry, former: FormerFile): FileClaim | undefined {
+    const { path, kept, target, checksum, mtime } = former;
+    const claim = { ...this.claimAt(pkg, path), config: !entry.replace };
+    if (target !== undefined) return { ...claim, source: `symlink to ${target}`, content: { type: "link", target } };
+    if (checksum === undefined) return undefined;
+    const { mode = "0644", owner } = entry as FileEntry;
+    claim.mode = Number.parseInt(mode, 8);
+    // The update left this one, but the user may since have moved its offer into place.
+    if (kept === undefined)
+      return this.planning.outgoing.has(this.planning.disk.locationOf(path))
+        ? this.shippedClaimFor(claim, entry)
+        : undefined;
+
+    const file = childOf(location, kept);
+    const stats = tolerating(ABSENT, () => lstatSync(file));
+    if (!stats?.isFile()) throw damagedPrevious(file, `for ${path} is missing`);
+    if (checksumOfFile(this.planning.hasher, file) !== checksum)
+      throw damagedPrevious(file, `for ${path} no longer matches its checksum`);
+    // The Rust rinstall recorded no modes.
+    if (!("mode" in entry)) claim.mode = stats.mode & 0o777;
+    if (owner) {
+      const [user, group] = owner.split(":");
+      claim.entry = { ...claim.entry, owner: user, group };
+      claim.owner = { uid: user ? stats.uid : -1, gid: group ? stats.gid : -1 };
+    }
+    const inode = stats.nlink > 1 ? `${stats.dev}:${stats.ino}` : undefined;
+    return {
+      ...claim,
+      sourcePath: file,
+      content: { type: "file", path: file, size: stats.size, checksum },
+      mtime,
+      inode,
+    };
+  }
+
+  /** The same path with what the old version shipped there, if there is a copy of that. */
+  shippedClaimFor(claim: Claim, entry: RecordEntry): FileClaim | undefined {
+    const { draft, hasher } = this.planning;
+    const bytes = isLink(entry)
+      ? undefined
+      : readShipped(draft.site.state?.location as string, claim.package, entry.checksum, hasher);
+    return bytes && { ...claim, content: { type: "bytes", bytes }, mtime: undefined };
+  }
+
+  directoryClaimsFor(pkg: string, { record, manifest }: Previous): Claim[] {
+    const { disk, ledger } = this.planning;
+    const removed = new Map(manifest.directories.map((directory) => [directory.path, directory]));
+    return record.directories.flatMap((path) => {
+      const { exists, location } = disk.directory(path);
+      const former = removed.get(path);
+      if (exists) ledger.created.add(location);
+      if (exists || !former) return exists ? this.claimAt(pkg, path) : [];
+      const { mode, uid, gid } = former;
+      const isOurs = uid === process.geteuid?.() && gid === process.getegid?.();
+      return {
+        ...this.claimAt(pkg, path),
+        directoryMode: Number.parseInt(mode, 8) | 0o700,
+        owner: isOurs ? undefined : { uid, gid },
+      };
+    });
+  }
+
+  /** For a file with no successor to inherit from: what was set on it before it was removed. */
+  accessOf(
+    { access, disk }: InstallPlanning,
+    { content, path, mode, config }: FileClaim,
+    entry: RecordEntry,
+  ): Access | undefined {
+    if (content.type !== "file" || isLink(entry)) return undefined;
+    const stats = lstatSync(content.path);
+    return access.inherit({
+      location: content.path,
+      shown: disk.show(path),
+      stats,
+      recordedMode: mode,
+      shippedMode: mode,
+      isConfig: config,
+      isSameContent: () => true,
+    });
+  }
+
+  private claimAt(pkg: string, path: string): Claim {
+    const placeholders = new Placeholders(this.directories, { name: pkg, format: LATEST_VERSION });
+    return {
+      package: pkg,
+      entry: UNLISTED_ENTRY,
+      placeholders,
+      path,
+      source: "previous version",
+      sourcePath: "",
+      isOnDisk: false,
+      mode: 0o644,
+      config: false,
+      nested: false,
+    };
+  }
+}

@@ -1,0 +1,47 @@
+import { diff3Merge } from "node-diff3";
+import { tolerating } from "../errors.js";
+import type { FileClaim } from "../layout/types.js";
+import { isBinary, MAX_CONFIG_BYTES, readShipped, readSmallFile } from "../record/shipped.js";
+import type { SourceTree } from "../source/types.js";
+import type { InstallPlanning } from "./moves.js";
+
+/** Finding a merge can take time with the square of this. */
+const MAX_LINES = 10_000;
+
+/** Reads the new versions beforehand, because an archive gives them only in one pass. */
+export async function mergerFor(
+  { layout, outgoing, hasher, draft }: InstallPlanning,
+  sources: SourceTree,
+): Promise<InstallPlanning["merge"]> {
+  const theirs = new Map<FileClaim, Uint8Array>();
+  const unread: FileClaim[] = [];
+  for (const [location, claim] of layout.files) {
+    const { content } = claim;
+    if (outgoing.get(location)?.entry.replace !== false || content.type === "link") continue;
+    if (content.type === "bytes") theirs.set(claim, content.bytes);
+    else if (content.size <= MAX_CONFIG_BYTES) unread.push(claim);
+  }
+  const read = await sources.read(unread.map(({ sourcePath }) => sourcePath));
+  for (const [index, claim] of unread.entries()) theirs.set(claim, read[index] as Buffer);
+
+  return ({ claim, location }, base) => {
+    const owner = outgoing.get(location)?.package as string;
+    const versions = tolerating(["EACCES"], () => [
+      readSmallFile(location),
+      readShipped(draft.site.state?.location as string, owner, base, hasher),
+      theirs.get(claim),
+    ]);
+    const [mine, original, shipped] = (versions ?? []).map(linesOf);
+    if (!mine || !original || !shipped) return undefined;
+    const regions = diff3Merge(mine, original, shipped, { excludeFalseConflicts: true });
+    if (regions.some(({ conflict }) => conflict)) return undefined;
+    return Buffer.from(regions.flatMap(({ ok = [] }) => ok).join(""), "latin1");
+  };
+}
+
+/** Each with its line end, and byte for byte. Nothing for what cannot be merged. */
+function linesOf(bytes: Uint8Array | undefined): string[] | undefined {
+  const buffer = bytes && Buffer.from(bytes);
+  const lines = buffer && !isBinary(buffer) ? (buffer.toString("latin1").match(/[^\n]*\n|[^\n]+/g) ?? []) : undefined;
+  return lines && lines.length <= MAX_LINES ? lines : undefined;
+}
