@@ -46,7 +46,17 @@ test("an aborted signal, a mistyped variable and an empty destdir change nothing
 test("the built package exports what it promises, to import and to require", () => {
   const box = new Sandbox({ "node_modules/rinstall": { link: REPO } });
   const promised = {
-    rinstall: ["RinstallError", "applyPlan", "loadProject", "planInstall", "planUninstall"],
+    rinstall: [
+      "RinstallError",
+      "applyPlan",
+      "listPackages",
+      "loadProject",
+      "planInstall",
+      "planRollback",
+      "planUninstall",
+      "recover",
+      "verifyPackages",
+    ],
     "rinstall/env": ["RinstallError", "getenv", "init", "loadStack", "revert"],
     "rinstall/dirs": ["RinstallError", "standardDirectories", "standardFiles"],
   };

@@ -42,7 +42,7 @@ export function escapedSource(path: string): string {
 }
 
 function entryOf({ fields }: Proposal): unknown {
-  const src = fields.src && escapedSource(fields.src);
+  const src = fields.flatten ? fields.src : fields.src && escapedSource(fields.src);
   const given = Object.entries({ ...fields, src }).filter(([, value]) => value !== undefined);
   return given.length === 1 ? src : Object.fromEntries(given);
 }

@@ -86,7 +86,12 @@ async function proposalForProject(
 ): Promise<Proposal> {
   const root = projectRootOf(cwd, packageDir);
   const schema = join(__dirname, `install-${LATEST_VERSION}.schema.json`);
-  const { text, entryCount } = await proposeSpec(root, env, isWithin(root, schema) ? relative(root, schema) : schema);
+  const { text, entryCount, warnings } = await proposeSpec(
+    root,
+    env,
+    isWithin(root, schema) ? relative(root, schema) : schema,
+  );
+  for (const warning of warnings) terminal.warn(warning);
   if (entryCount === 0) terminal.warn("nothing to install was found; build the project, or add entries by hand");
   return { text, root };
 }

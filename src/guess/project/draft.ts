@@ -55,12 +55,10 @@ export class Draft {
 
   text(proposals: readonly Proposal[] = this.proposals): string {
     const vars = Object.assign({}, ...proposals.map((proposal) => proposal.vars));
-    const text = specTextOf(this.name, proposals, {
+    return specTextOf(this.name, proposals, {
       ...this.settings,
       vars: Object.keys(vars).length > 0 ? vars : undefined,
     });
-    // Every star was escaped as a part of a name, but the one in cargo's build directory is a wildcard.
-    return this.settings.type ? text.replace(/(?<=src: "build\/[\w-]+-)\\\\\*(?=\/out\/)/g, "*") : text;
   }
 
   private async claimsOf(proposals: readonly Proposal[]): Promise<Claim[]> {
