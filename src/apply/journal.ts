@@ -35,6 +35,8 @@ export interface Journal {
 }
 
 export const TEMPORARY_PREFIX = ".rinstall-";
+/** After a staged file's name: the private directory in which it is cloned. */
+export const SHELTER_SUFFIX = ".rinstall-clone";
 
 /** A swap's temporary names: the new content, a hard link to the old, and the old once it has been moved out. */
 export function namesOf({ id, swaps }: Journal, index: number): { staged: string; linked: string; moved: string } {

@@ -4,7 +4,7 @@ import { childOf } from "../paths.js";
 import { discard } from "./files.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
 
-const UNJOURNALED = /^p(\d+)\.\w+-\d+\.(new|old|out)$/;
+const UNJOURNALED = /^p(\d+)\.\w+-\d+\.(new|old|out)(\.rinstall-clone)?$/;
 
 export function newTransactionId(isJournaled: boolean): string {
   const random = Math.random().toString(36).slice(2, 10);

@@ -6,7 +6,7 @@ import { parentOf } from "../paths.js";
 import type { Retiming } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { discard, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
-import { type Inventory, type Journal, namesOf, type Swap } from "./journal.js";
+import { type Inventory, type Journal, namesOf, SHELTER_SUFFIX, type Swap } from "./journal.js";
 import { mergeInto } from "./move.js";
 import { secondsOf } from "./stage/metadata.js";
 
@@ -22,6 +22,7 @@ export function undo(journal: Journal): string[] {
     else if (swap.action === "create") warnings.push(...withdraw(swap.location, inventory));
     const backup = [moved, linked].find((path) => statIfAny(path));
     if (backup) warnings.push(...putBack(backup, swap, inventory, `${journal.id}-${index}`));
+    discard(staged + SHELTER_SUFFIX);
     // Last, because while it exists it shows that the swap never moved in.
     discard(staged);
   }

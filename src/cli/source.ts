@@ -6,7 +6,11 @@ import { interruptibly } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
 import { contradiction, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
 
-type SourceValues = Values<typeof SOURCE_FLAGS & typeof PROJECT_FLAGS> & { tarball?: string; staged?: string };
+type SourceValues = Values<typeof SOURCE_FLAGS & typeof PROJECT_FLAGS> & {
+  tarball?: string;
+  staged?: string;
+  willApply?: boolean;
+};
 
 /** Opens what the operand or a flag names; by default, the project in the working directory. */
 export async function projectFrom(

@@ -1,15 +1,19 @@
 import { RinstallError } from "../errors.js";
 import { LATEST_VERSION } from "../spec/version.js";
 import { DirectoryTree } from "./directory.js";
-import type { Fetched, Project, SourceTree } from "./types.js";
+import type { Fetched, FetchOptions, Project, SourceTree } from "./types.js";
 /** A tree that a build installed into a DESTDIR, or an archive of one. */
-export async function openStaged({ archive, directory, typedPath, fileName }: Fetched, name: string): Promise<Project> {
+export async function openStaged(
+  { archive, directory, typedPath, fileName }: Fetched,
+  name: string,
+  options: FetchOptions,
+): Promise<Project> {
   if (directory === "/")
     throw new RinstallError("usage", "the staged tree cannot be / itself", {
       hint: "give --staged the directory that was DESTDIR",
     });
   const sources = archive
-    ? await (await import("./archive/index-archive.js")).indexArchive(archive)
+    ? await (await import("./archive/index-archive.js")).indexArchive(archive, undefined, options)
     : new DirectoryTree({ project: directory, isRelease: false });
   const root = directory ?? "/";
   sources.roots = { project: root, isRelease: false };

@@ -28,6 +28,8 @@ export interface FetchOptions {
   cwd: string;
   env: Environment;
   sha256?: string;
+  /** The files will be installed, so an archive may be unpacked into a temporary file as it is checked. */
+  willApply?: boolean;
   /** Runs a download, and gives it a way to be stopped and watched. */
   whileDownloading?<T>(work: (control: Omit<DownloadOptions, "env">) => Promise<T>): Promise<T>;
 }
@@ -72,6 +74,8 @@ export interface ArchiveFile {
   name: string;
   /** A path, or the descriptor of a download that has no name on disk. Whoever opened that closes it. */
   file: string | number;
+  /** The descriptor of a file with the members' bytes, while there is one. */
+  spool?: number;
 }
 
 /** Where to get what a package ships at one path. */
@@ -79,7 +83,15 @@ export type Content =
   | { type: "file"; path: string; size: number; stamp?: string; checksum?: string }
   | { type: "bytes"; bytes: Uint8Array }
   /** The member of an archive at this position, counted from 0. */
-  | { type: "member"; archive: ArchiveFile; index: number; size: number; checksum: string }
+  | {
+      type: "member";
+      archive: ArchiveFile;
+      index: number;
+      size: number;
+      checksum: string;
+      isSparse?: boolean;
+      spooledAt?: number;
+    }
   | { type: "link"; target: string };
 
 /** Where a project's files come from. Paths are the tree's own. */

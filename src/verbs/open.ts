@@ -73,14 +73,15 @@ async function open(options: SourceOptions): Promise<Project> {
 
 async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Project> {
   const { directory, archive, fileName } = fetched;
-  if (options.isStaged) return (await import("../source/staged.js")).openStaged(fetched, options.name as string);
+  if (options.isStaged)
+    return (await import("../source/staged.js")).openStaged(fetched, options.name as string, options);
   if (archive) {
     const [{ indexArchive }, { isListed, projectIn }] = await Promise.all([
       import("../source/archive/index-archive.js"),
       import("../source/archive/open.js"),
     ]);
     const isLoose = options.source !== undefined;
-    const tree = await indexArchive(archive, isLoose ? fileName.replace(/\.(gz|xz|zst|bz2)$/, "") : undefined);
+    const tree = await indexArchive(archive, isLoose ? fileName.replace(/\.(gz|xz|zst|bz2)$/, "") : undefined, options);
     if (!isLoose || isListed(tree)) return projectIn(tree, archive.name, options);
     return guessed(tree, "/", { ...options, fileName, isLoneFile: tree.isLoneFile });
   }

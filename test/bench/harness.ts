@@ -17,7 +17,7 @@ export const SCRATCH = realpathSync(mkdtempSync(join(tmpdir(), "rinstall-bench-"
 export const RINSTALL = [process.execPath, resolve(import.meta.dirname, "../../dist/rinstall.js")];
 export const NODE = { name: "node -e 0", words: [process.execPath, "-e", "0"] };
 // Only these: NODE_EXTRA_CA_CERTS, for one, doubles Node's start-up and would flatter every ratio to it.
-const ENV = { PATH: process.env.PATH, HOME: SCRATCH };
+const ENV = { PATH: process.env.PATH, HOME: SCRATCH, TMPDIR: SCRATCH };
 const TIME = "/usr/bin/time";
 
 /** Runs a whole process, with its output to a file, and gives the milliseconds. */

@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
+import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
 import { compare, isInstalled, NODE, RINSTALL, run, SCRATCH, write, writeFiles } from "./harness.js";
 
 export const OUT = join(SCRATCH, "out");
-const SITE = ["--no-config", "--prefix", OUT];
+export const SITE = ["--no-config", "--prefix", OUT];
 export const clear = () => run(["rm", "-rf", OUT]);
 
 export function project(name, count, least, most) {
@@ -20,7 +20,11 @@ export function project(name, count, least, most) {
 }
 
 export const tenThousand = () => project("ten-thousand", 10_000, 512, 16_384);
-export const copy = (root) => ({ name: "cp -r", words: ["cp", "-r", join(root, "files"), OUT], before: clear });
+export const copy = (root, flag = "-r") => ({
+  name: `cp ${flag}`,
+  words: ["cp", flag, join(root, "files"), OUT],
+  before: clear,
+});
 const installWords = (root, ...flags) => [...RINSTALL, "install", "-P", root, ...SITE, "-y", ...flags];
 const install = (root, more = {}) => ({
   name: "rinstall --no-sync",
@@ -68,7 +72,13 @@ export const INSTALL_WORKLOADS = {
       words: [...RINSTALL, "install", "-P", root, "--no-config", "--packaging", "-D", OUT, "-y"],
       before: clear,
     };
-    compare("10,000 files of 0.5 to 16 kB", 7, [copy(root), install(root, { target: 2 }), packaging, ...peers(root)]);
+    compare("10,000 files of 0.5 to 16 kB", 7, [
+      copy(root, "-a"),
+      copy(root),
+      install(root, { target: 1.6 }),
+      packaging,
+      ...peers(root),
+    ]);
   },
 
   flushed() {
@@ -91,22 +101,90 @@ export const INSTALL_WORKLOADS = {
       install(root, { name: "first install, --no-sync" }),
       { name: "--update, nothing changed", words: installWords(root, "--update"), before, target: 0.5 },
       { name: "verify", words: [...RINSTALL, "verify", ...SITE], before },
-      { name: "uninstall --no-sync", words: [...RINSTALL, "uninstall", "bench", ...SITE, "-y", "--no-sync"], before },
+    ]);
+  },
+
+  uninstall() {
+    const root = tenThousand();
+    const before = () => {
+      clear();
+      run(installWords(root, "--no-sync"));
+    };
+    compare("Removing 10,000 files", 7, [
       { name: "rm -rf", words: ["rm", "-rf", OUT], before },
+      {
+        name: "uninstall --no-sync",
+        words: [...RINSTALL, "uninstall", "bench", ...SITE, "-y", "--no-sync"],
+        before,
+        target: 1.15,
+      },
     ]);
   },
 
   large() {
     const root = project("large", 4, 256 * 1024 * 1024);
-    compare("4 files of 256 MB", 5, [copy(root), install(root, { target: 2.5, memory: 150 }), ...peers(root)]);
+    compare("4 files of 256 MB", 5, [
+      copy(root, "-a"),
+      copy(root),
+      install(root, { target: 2.3, memory: 150 }),
+      ...peers(root),
+    ]);
+  },
+
+  /** Needs root, for a loop-mounted image. */
+  shared() {
+    if (process.geteuid() !== 0 || !existsSync("/usr/sbin/mkfs.xfs")) return;
+    const [image, volume] = [join(SCRATCH, "image"), join(SCRATCH, "xfs")];
+    run([
+      "sh",
+      "-c",
+      'truncate -s 4G "$0" && /usr/sbin/mkfs.xfs -q "$0" && mkdir "$1" && mount -o loop "$0" "$1"',
+      image,
+      volume,
+    ]);
+    try {
+      const root = project("xfs/large", 4, 256 * 1024 * 1024);
+      const site = ["--no-config", "--prefix", join(volume, "out")];
+      const words = [...RINSTALL, "install", "-P", root, ...site, "-y", "--no-sync"];
+      const before = () => run(["rm", "-rf", join(volume, "out")]);
+      const used = () =>
+        run(["sync", "-f", volume]) &&
+        (statfsSync(volume).blocks - statfsSync(volume).bfree) * statfsSync(volume).bsize;
+      const start = used();
+      run(words);
+      const growth = (used() - start) / 1024 ** 3;
+      compare("4 files of 256 MB on XFS", 5, [
+        {
+          name: "verify, which only hashes",
+          words: [...RINSTALL, "verify", ...site],
+          before: () => before() && run(words),
+        },
+        { name: "rinstall --no-sync", words, before },
+      ]);
+      console.log(`  more disk: ${(100 * growth).toFixed(2)}% of the files' size`);
+    } finally {
+      run(["umount", volume]);
+    }
   },
 
   huge() {
     const root = project("hundred-thousand", 100_000, 512, 16_384);
+    const from = (name, ...source) => ({
+      name,
+      words: [...RINSTALL, "install", ...source, "-y", "--no-sync"],
+      before: clear,
+      target: 12,
+      memory: 400,
+    });
+    run(["tar", "-czf", `${root}.tar.gz`, "-C", root, "install.yml", "files"]);
+    const stage = join(SCRATCH, "stage");
+    run(["sh", "-c", 'mkdir -p "$0$1" && cp -al "$2/files" "$0$1"', stage, OUT, root]);
     compare("100,000 files", 3, [
       install(tenThousand(), { name: "rinstall, 10,000 files" }),
       install(root, { target: 12, memory: 400 }),
-      copy(root),
+      from("from a .tar.gz", `${root}.tar.gz`, ...SITE),
+      from("--staged", "--staged", stage, "--name", "bench", ...SITE),
+      copy(root, "-a"),
     ]);
   },
 

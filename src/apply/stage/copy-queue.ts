@@ -1,10 +1,13 @@
 // The files to copy, shared between threads. Each thread takes the next batch, and leaves its results in shared memory.
+
 import { parentOf } from "../../paths.js";
 import type { Hasher } from "../../record/checksum.js";
-import { copyInPieces, copySmall, type Written } from "./write.js";
+import { copyInPieces, copySmall, copySpooled } from "./copy-file.js";
+import type { Written } from "./write.js";
 
 export interface FileCopy {
-  source: string;
+  /** A path, or a position in the spool. */
+  source: string | number;
   staged: string;
   mode: number;
   size: number;
@@ -25,6 +28,9 @@ export interface SharedQueue {
   modes: Uint16Array;
   sizes: Float64Array;
   mtimes: Float64Array;
+  /** The spool's descriptor, and the position there of each copy that has no source path. */
+  spool?: number;
+  positions: Float64Array;
   /** Where each batch starts, and where the last ends. */
   bounds: number[];
   isHashed: boolean;
@@ -46,7 +52,7 @@ export class CopyQueue {
     this.checksums = Buffer.from(shared.checksums.buffer);
   }
 
-  static of(copies: readonly FileCopy[], isHashed: boolean): CopyQueue {
+  static of(copies: readonly FileCopy[], isHashed: boolean, spool: number | undefined): CopyQueue {
     const paths: string[] = [];
     const [modes, sizes] = [new Uint16Array(copies.length), new Float64Array(copies.length)];
     const bounds: number[] = [];
@@ -60,7 +66,7 @@ export class CopyQueue {
       }
       directory = parentOf(staged);
       weight += FILE_WEIGHT + size;
-      paths.push(source, staged);
+      paths.push(typeof source === "string" ? source : "", staged);
       modes[index] = mode;
       sizes[index] = size;
     });
@@ -70,6 +76,8 @@ export class CopyQueue {
       modes,
       sizes,
       mtimes: Float64Array.from(copies, ({ mtime }) => mtime),
+      spool,
+      positions: Float64Array.from(copies, ({ source }) => (typeof source === "number" ? source : 0)),
       bounds,
       isHashed,
       control: new Int32Array(new SharedArrayBuffer(12)),
@@ -89,7 +97,7 @@ export class CopyQueue {
 
   /** Copies until no batch is left, or the queue is stopped. It yields after each file and each piece of a long one. */
   *drain(hasher: Hasher | undefined): Generator<void> {
-    const { control, bounds, modes, sizes, mtimes } = this.shared;
+    const { control, bounds, modes, sizes, mtimes, spool, positions } = this.shared;
     for (
       let batch = Atomics.add(control, NEXT_BATCH, 1);
       batch < this.batchCount;
@@ -101,9 +109,10 @@ export class CopyQueue {
         const source = this.paths[2 * index] as string;
         const staged = this.paths[2 * index + 1] as string;
         const metadata = { mode: modes[index] as number, size: sizes[index] as number, mtime: mtimes[index] };
-        const written =
-          copySmall(source, staged, metadata, hasher) ??
-          (yield* this.watch(copyInPieces(source, staged, metadata, hasher)));
+        const written = !source
+          ? yield* this.watch(copySpooled(spool as number, positions[index] as number, staged, metadata))
+          : (copySmall(source, staged, metadata, hasher) ??
+            (yield* this.watch(copyInPieces(source, staged, metadata, hasher))));
         if (!written) return;
         this.store(index, written);
         if (!this.advance(FILE_WEIGHT)) return;

@@ -19,7 +19,7 @@ export class CopyThreads {
     for (const operation of operations) {
       const content = isWrite(operation) ? operation.content : undefined;
       isHashed ||= content?.type === "record";
-      if (content?.type !== "file") continue;
+      if (content?.type !== "file" && (content?.type !== "member" || content.archive.spool === undefined)) continue;
       files++;
       weight += FILE_WEIGHT + content.size;
     }

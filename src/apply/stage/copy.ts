@@ -1,11 +1,20 @@
 import { systemError } from "../../errors.js";
+import type { Write } from "../../plan/types.js";
 import type { Hasher } from "../../record/checksum.js";
-import type { Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
 import { CopyQueue, FILE_WEIGHT } from "./copy-queue.js";
 import type { CopyThreads } from "./copy-threads.js";
 import type { WorkerReport } from "./copy-worker.js";
 import { failureOf, type StagedFile } from "./staged-file.js";
+
+/** Whether any thread can make it. */
+export function isPlainCopy({ content, owner, attributes }: Write): boolean {
+  if (owner || attributes) return false;
+  return (
+    content.type === "file" ||
+    (content.type === "member" && content.archive.spool !== undefined && content.spooledAt !== undefined)
+  );
+}
 
 /** Stages the files that are plain copies, on every thread. No thread is still writing when it ends. */
 export async function stageCopies(
@@ -14,12 +23,14 @@ export async function stageCopies(
   pauses: Pauses,
   threads: CopyThreads,
 ): Promise<void> {
-  const copies = files.map(({ operation, staged }) => {
-    const { path, size } = operation.content as Extract<Content, { type: "file" }>;
-    return { source: path, staged, mode: operation.mode, size, mtime: operation.mtime as number };
+  let spool: number | undefined;
+  const copies = files.map(({ operation: { content, mode, mtime }, staged }) => {
+    if (content.type === "member") spool = content.archive.spool;
+    const { size, path, spooledAt } = content as { size: number; path?: string; spooledAt: number };
+    return { source: path ?? spooledAt, staged, mode, size, mtime: mtime as number };
   });
   const total = copies.reduce((sum, { size }) => sum + FILE_WEIGHT + size, 0);
-  const queue = CopyQueue.of(copies, hasher !== undefined);
+  const queue = CopyQueue.of(copies, hasher !== undefined, spool);
   threads.share(queue.shared);
   const pause = (): Promise<void> => pauses.take("staging", Math.min(1, queue.doneWeight / total));
   let reports: Promise<WorkerReport[]> | undefined;
@@ -41,6 +52,8 @@ export async function stageCopies(
   queue.results().forEach((written, index) => {
     const file = files[index] as StagedFile;
     if (!written) throw systemError(`write ${file.operation.path}`, new Error("a copying thread died"));
+    const { content } = file.operation;
+    if (content.type === "member") written.checksum = content.checksum;
     file.written = written;
   });
 }

@@ -11,12 +11,13 @@ import { makeDirectory } from "../files.js";
 import type { PlannedSwap } from "../group.js";
 import { type Inventory, type Journal, namesOf } from "../journal.js";
 import type { Pauses } from "../pauses.js";
-import { stageCopies } from "./copy.js";
+import { isPlainCopy, stageCopies } from "./copy.js";
+import { copyInPieces, preserve } from "./copy-file.js";
 import type { CopyThreads } from "./copy-threads.js";
 import { splitLinks, stageLinks } from "./links.js";
 import { applyMetadata, prepareAttributes } from "./metadata.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
-import { copyInPieces, preserve, type Written, writeBytes, writeLink, writeTexts } from "./write.js";
+import { type Written, writeBytes, writeLink, writeTexts } from "./write.js";
 
 /** Builds every swap under its temporary name, beside its destination. */
 export class Staging {
@@ -62,7 +63,7 @@ export class Staging {
     const ofType = (type: WriteContent["type"]): StagedFile[] =>
       firsts.filter(({ operation }) => operation.content.type === type);
 
-    const plainCopies = ofType("file").filter(({ operation }) => !operation.owner && !operation.attributes);
+    const plainCopies = firsts.filter(({ operation }) => isPlainCopy(operation));
     await stageCopies(plainCopies, hasher, pauses, threads);
     const members = ofType("member");
     if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pauses);

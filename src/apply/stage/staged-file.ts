@@ -13,13 +13,14 @@ export interface StagedFile {
 }
 
 /** Runs a file's copy to its end, with pauses. */
-export async function runCopy(file: StagedFile, pieces: Generator<number, Written>, pauses: Pauses): Promise<void> {
+export async function runCopy(file: StagedFile, pieces: Generator<number, Written>, pauses: Pauses): Promise<Written> {
   try {
     let piece = pieces.next();
     for (; !piece.done; piece = pieces.next()) {
       if (pauses.isDue) await pauses.take("staging", 1);
     }
     file.written = piece.value;
+    return piece.value;
   } catch (error) {
     throw failureOf(file.operation, error);
   } finally {

@@ -1,17 +1,37 @@
+import { closeSync } from "node:fs";
 import { RinstallError } from "../../errors.js";
 import { createHasher } from "../../record/checksum.js";
 import { ANY_NAME, type Sink, scanArchive } from "../../source/archive/scan.js";
-import type { Content } from "../../source/types.js";
+import type { ArchiveFile, Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
+import { copyInPieces, copySpooled } from "./copy-file.js";
 import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
-import { copyInPieces, NewFile } from "./write.js";
+import { NewFile } from "./write.js";
 
 type Member = Extract<Content, { type: "member" }>;
 
-/** Stages the members of one archive as it streams past. */
+const memberOf = ({ operation }: StagedFile): Member => operation.content as Member;
+
+/** Stages those members of one archive that are not written yet. */
 export async function stageMembers(files: readonly StagedFile[], pauses: Pauses): Promise<void> {
-  const memberOf = ({ operation }: StagedFile): Member => operation.content as Member;
   const { archive } = memberOf(files[0] as StagedFile);
+  const { spool } = archive;
+  for (const file of spool === undefined ? [] : files) {
+    const { spooledAt, size, checksum } = memberOf(file);
+    if (file.written || spooledAt === undefined) continue;
+    (
+      await runCopy(file, copySpooled(spool as number, spooledAt, file.staged, { ...file.operation, size }), pauses)
+    ).checksum = checksum;
+  }
+  // Before the flush, which would write the spool to disk too.
+  archive.spool = undefined;
+  if (spool !== undefined) closeSync(spool);
+  const rest = files.filter(({ written }) => !written);
+  if (rest.length > 0) await streamMembers(archive, rest, pauses);
+}
+
+/** A second pass through the archive. */
+async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[], pauses: Pauses): Promise<void> {
   const waiting = new Map<number, StagedFile>();
   for (const file of files.toReversed()) waiting.set(memberOf(file).index, file);
   const firsts = new Map(waiting);
@@ -30,6 +50,7 @@ export async function stageMembers(files: readonly StagedFile[], pauses: Pauses)
     };
     blaming(() => {
       output = new NewFile(file.staged, file.operation, hasher);
+      output.isSparse = memberOf(file).isSparse === true;
     });
     return {
       write: (bytes) => {

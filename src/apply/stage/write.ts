@@ -1,19 +1,17 @@
 // Creating one staged file. Nothing here ever opens an existing name for writing.
-
 import {
   closeSync,
-  constants,
+  ftruncateSync,
   lchownSync,
   linkSync,
   lstatSync,
   openSync,
   readlinkSync,
-  readSync,
   type Stats,
   symlinkSync,
+  writeSync,
 } from "node:fs";
-import { RinstallError, tolerating } from "../../errors.js";
-import type { Access } from "../../plan/access.js";
+import { tolerating } from "../../errors.js";
 import type { Hasher } from "../../record/checksum.js";
 import { NO_HARD_LINK, withoutModes, writeFully } from "../files.js";
 import { applyMetadata, type Metadata } from "./metadata.js";
@@ -27,9 +25,14 @@ export interface Written {
   refused?: string[];
 }
 
+const HOLE = Buffer.alloc(4096);
+
 /** A new file, hashed as it is written. */
 export class NewFile {
+  /** Blocks of zeros are to be left as holes. */
+  isSparse = false;
   private fd: number | undefined;
+  private length = 0;
 
   constructor(
     private readonly location: string,
@@ -44,10 +47,27 @@ export class NewFile {
 
   write(bytes: Uint8Array): void {
     this.hasher?.update(bytes);
-    writeFully(this.fd as number, bytes);
+    if (this.isSparse) this.writeAroundHoles(bytes);
+    else writeFully(this.fd as number, bytes);
+    this.length += bytes.length;
+  }
+
+  private writeAroundHoles(bytes: Uint8Array): void {
+    let start = 0;
+    const writeUpTo = (end: number): void => {
+      while (start < end) start += writeSync(this.fd as number, bytes, start, end - start, this.length + start);
+    };
+    for (let at = 0; at < bytes.length; at += HOLE.length) {
+      const end = Math.min(at + HOLE.length, bytes.length);
+      if (HOLE.compare(bytes, at, end, 0, end - at) !== 0) continue;
+      writeUpTo(at);
+      start = end;
+    }
+    writeUpTo(bytes.length);
   }
 
   finish(): Written {
+    if (this.isSparse) ftruncateSync(this.fd as number, this.length);
     const applied = applyMetadata(this.fd as number, this.location, this.metadata);
     this.close();
     return { ...applied, checksum: this.hasher?.finish(), isRegular: true };
@@ -92,65 +112,6 @@ export function writeLink(location: string, target: string): Written {
   return writtenAt(location);
 }
 
-const buffer = Buffer.allocUnsafeSlow(256 * 1024);
-
-/** Copies a file that fits the buffer, in the fewest calls. Nothing if it does not, or its size changed. */
-export function copySmall(
-  source: string,
-  location: string,
-  metadata: Metadata & { size: number },
-  hasher?: Hasher,
-): Written | undefined {
-  if (metadata.size >= buffer.length) return undefined;
-  const input = openSync(source, constants.O_RDONLY);
-  let length: number;
-  try {
-    length = readSync(input, buffer, 0, buffer.length, null);
-  } finally {
-    closeSync(input);
-  }
-  // A short read of the planned size is the end of the file.
-  return length === metadata.size ? writeBytes(location, buffer.subarray(0, length), metadata, hasher) : undefined;
-}
-
-/** Copies a file, yielding the size of each full piece so that the caller can pause in a long one. */
-export function* copyInPieces(
-  source: string,
-  location: string,
-  metadata: Metadata,
-  hasher?: Hasher,
-): Generator<number, Written> {
-  const input = openSync(source, "r");
-  let file: NewFile | undefined;
-  try {
-    file = new NewFile(location, metadata, hasher);
-    for (let length = readSync(input, buffer); length > 0; length = readSync(input, buffer)) {
-      file.write(buffer.subarray(0, length));
-      if (length === buffer.length) yield length;
-    }
-    return file.finish();
-  } finally {
-    file?.close();
-    closeSync(input);
-  }
-}
-
-/** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
-export function* preserve(
-  original: string,
-  location: string,
-  accessOf: (original: string, stats: Stats) => Access,
-): Generator<number, Written> {
-  if (linkTo(original, location)) return writtenAt(location);
-  const stats = lstatSync(original);
-  if (!stats.isFile()) {
-    throw new RinstallError("conflict", `cannot set aside ${original}: it is a socket, device or FIFO`, {
-      hint: "move it away",
-    });
-  }
-  return yield* copyInPieces(original, location, { ...accessOf(original, stats), mtime: stats.mtimeMs });
-}
-
 /** Gives a file a second name; false where that is refused. A symlink can always be made again instead. */
 export function linkTo(original: string, location: string): boolean {
   const stats = lstatSync(original);
@@ -163,7 +124,7 @@ export function linkTo(original: string, location: string): boolean {
   return true;
 }
 
-function writtenAt(location: string): Written {
+export function writtenAt(location: string): Written {
   const stats = lstatSync(location);
   return { stats, isRegular: stats.isFile() };
 }

@@ -93,7 +93,10 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (flags.mergeConfig && flags.updateConfig) throw contradiction("--merge-config", "--update-config");
-    const planner = await prepareInstall(await projectFrom(flags, source, context), options);
+    const planner = await prepareInstall(
+      await projectFrom({ ...flags, willApply: flags.yes }, source, context),
+      options,
+    );
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",

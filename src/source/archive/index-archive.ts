@@ -1,18 +1,31 @@
 import { RinstallError } from "../../errors.js";
-import type { ArchiveFile } from "../types.js";
+import type { ArchiveFile, Content, FetchOptions } from "../types.js";
 import { ANY_NAME, type Sink, scanArchive } from "./scan.js";
+import { Spool } from "./spool.js";
+import { StoredFile } from "./stored.js";
 import { surveyInto } from "./survey.js";
 import { ArchiveTree } from "./tree.js";
 
-/** Checks and indexes a whole archive without unpacking it, so that even a dry run writes nothing. */
-export async function indexArchive(archive: ArchiveFile, loneName?: string): Promise<ArchiveTree> {
+/** Checks and indexes a whole archive. Unless its files `willApply`, that writes nothing at all. */
+export async function indexArchive(
+  archive: ArchiveFile,
+  loneName?: string,
+  { willApply, env }: Partial<FetchOptions> = {},
+): Promise<ArchiveTree> {
+  const spool = willApply ? await Spool.open(env?.TMPDIR || "/tmp") : undefined;
   const tree: ArchiveTree = new ArchiveTree((paths) => readMembers(archive, tree, paths));
-  await surveyInto(tree, archive, loneName);
+  await surveyInto(tree, archive, loneName, spool);
   return tree;
 }
 
 async function readMembers(archive: ArchiveFile, tree: ArchiveTree, paths: string[]): Promise<Buffer[]> {
-  const indexes = paths.map((path) => (tree.contentOf({ path }) as { index: number }).index);
+  const members = paths.map((path) => tree.contentOf({ path }) as Extract<Content, { type: "member" }>);
+  const { spool } = archive;
+  if (spool !== undefined && members.every(({ spooledAt }) => spooledAt !== undefined)) {
+    const file = await StoredFile.open({ name: archive.name, file: spool });
+    return Promise.all(members.map(({ spooledAt, size }) => file.read(spooledAt as number, size)));
+  }
+  const indexes = members.map(({ index }) => index);
   const wanted = new Set(indexes);
   const contents = new Map<number, Buffer>();
   const onMember = (_member: unknown, index: number): Sink | undefined => {

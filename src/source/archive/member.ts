@@ -14,6 +14,7 @@ export interface ArchiveMember {
   lacksMode?: boolean;
   /** Of the content, with the holes of a sparse file. */
   size: number;
+  isSparse?: boolean;
   /** In milliseconds. */
   mtime: number;
   linkTarget: Buffer;

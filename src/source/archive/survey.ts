@@ -8,6 +8,7 @@ import type { ArchiveFile, Content } from "../types.js";
 import { HEAD_BYTES } from "../types.js";
 import { type ArchiveMember, assertWithinLimits } from "./member.js";
 import { type Sink, scanArchive } from "./scan.js";
+import type { Spool } from "./spool.js";
 import type { ArchiveTree, Item } from "./tree.js";
 
 const MAX_PATH_LENGTH = 4095;
@@ -18,7 +19,12 @@ const PROGRAM_MAGIC = ["#!", "\x7fELF", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"];
 const MAX_TIME = 8.64e15;
 
 /** Checks every member of an archive, and enters it in the tree with its checksum. */
-export async function surveyInto(tree: ArchiveTree, archive: ArchiveFile, loneName?: string): Promise<void> {
+export async function surveyInto(
+  tree: ArchiveTree,
+  archive: ArchiveFile,
+  loneName?: string,
+  spool?: Spool,
+): Promise<void> {
   const { name } = archive;
   const hasher = await createHasher();
   const appleDoubles = new Set<Content | undefined>();
@@ -97,11 +103,15 @@ export async function surveyInto(tree: ArchiveTree, archive: ArchiveFile, loneNa
       return undefined;
     }
     let [start, size] = ["", 0];
+    // Holes would fill the spool, so such a member waits for a second pass.
+    if (member.isSparse) content.isSparse = true;
+    else content.spooledAt = spool?.length;
     hasher.reset();
     return {
       write: (bytes) => {
         if (start.length < HEAD_BYTES) start += bytes.toString("latin1", 0, HEAD_BYTES - start.length);
         hasher.update(bytes);
+        if (!member.isSparse) spool?.append(bytes);
         size += bytes.length;
       },
       end: () => {
@@ -116,4 +126,5 @@ export async function surveyInto(tree: ArchiveTree, archive: ArchiveFile, loneNa
   }
 
   await scanArchive(archive, { loneName, onMember });
+  archive.spool = spool?.finish();
 }

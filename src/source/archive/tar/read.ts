@@ -98,5 +98,14 @@ async function memberOf(input: Input, header: Header, overrides: Overrides): Pro
   let stretches: Stretches = { map: [0, stored], size: stored, stored };
   if (flag === "S") stretches = await gnuStretches(input, header, stored);
   else if (sparse && type === "file") stretches = await paxStretches(input, sparse, stored);
-  return { path, type, mode, size: stretches.size, mtime, linkTarget, content: contentOf(input, stretches) };
+  return {
+    path,
+    type,
+    mode,
+    size: stretches.size,
+    isSparse: stretches.stored < stretches.size,
+    mtime,
+    linkTarget,
+    content: contentOf(input, stretches),
+  };
 }
