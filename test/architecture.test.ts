@@ -64,7 +64,7 @@ test("only the executor renames or deletes, and planning writes nothing", () => 
 });
 
 test("the one other deletion is that of a download's temporary name", () => {
-  expect(usersOf(/\bunlink\(/)).toEqual(["nameless-file.ts"]);
+  expect(usersOf(/\bunlink\(/).filter((path) => !path.startsWith("apply/"))).toEqual(["nameless-file.ts"]);
 });
 
 test("there is one error class, and one place that parses YAML", () => {

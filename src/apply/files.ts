@@ -1,8 +1,11 @@
-import { chmodSync, lstatSync, mkdirSync, rmdirSync, rmSync, type Stats, unlinkSync, writeSync } from "node:fs";
+import { chmodSync, lstatSync, mkdirSync, rmdirSync, rmSync, type Stats, unlink, unlinkSync, writeSync } from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
 
 /** How a file system or the kernel says that it will not make this hard link. */
 export const NO_HARD_LINK: readonly string[] = ["EXDEV", "EPERM", "EACCES", "EMLINK", "ENOTSUP", "ENOSYS"];
+
+const MIN_PARALLEL_DELETIONS = 200;
+const DELETION_LANES = 16;
 
 export function statIfAny(location: string): Stats | undefined {
   return tolerating([...ABSENT, "ENAMETOOLONG"], () => lstatSync(location, { throwIfNoEntry: false }));
@@ -48,6 +51,20 @@ export function discardExisting(location: string): boolean {
     rmSync(location, { recursive: true });
   }
   return true;
+}
+
+/** Deleting mostly waits for the disk, so many files go side by side. */
+export async function discardAll(locations: readonly string[]): Promise<void> {
+  const left = locations.length < MIN_PARALLEL_DELETIONS ? [...locations] : [];
+  // Each lane takes a stretch of its own, as deletions in one directory wait for each other.
+  const stretch = left.length > 0 ? 0 : Math.ceil(locations.length / DELETION_LANES);
+  const lanes = Array.from({ length: DELETION_LANES }, async (_, lane) => {
+    for (const location of locations.slice(lane * stretch, (lane + 1) * stretch)) {
+      if (await new Promise((done) => unlink(location, done))) left.push(location);
+    }
+  });
+  await Promise.all(lanes);
+  for (const location of left) discardExisting(location);
 }
 
 export function writeFully(fd: number, bytes: Uint8Array, length: number = bytes.length): void {

@@ -5,7 +5,7 @@ import { tolerating } from "../errors.js";
 import { parentOf } from "../paths.js";
 import type { Retiming } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
-import { discard, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
+import { discard, discardAll, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
 import { type Inventory, type Journal, namesOf, SHELTER_SUFFIX, type Swap } from "./journal.js";
 import { mergeInto } from "./move.js";
 import { secondsOf } from "./stage/metadata.js";
@@ -30,11 +30,13 @@ export function undo(journal: Journal): string[] {
 }
 
 /** After the commit: deletes the backups, and the directories that are no longer needed. */
-export function finish(journal: Journal): void {
+export async function finish(journal: Journal): Promise<void> {
+  const removed: string[] = [];
   journal.swaps.forEach(({ action }, index) => {
     const { linked, moved } = namesOf(journal, index);
-    if (action === "remove" || (action === "replace" && !discardExisting(linked))) discardExisting(moved);
+    if (action === "remove" || (action === "replace" && !discardExisting(linked))) removed.push(moved);
   });
+  await discardAll(removed);
   for (const time of journal.times ?? []) retime(time);
   for (const directory of journal.emptied.toSorted((a, b) => b.length - a.length)) removeIfEmpty(directory);
 }

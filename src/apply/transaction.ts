@@ -89,7 +89,7 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
 export async function settle(journal: Journal, { provisional, flush, file, warn }: ApplyContext): Promise<void> {
   if (journal.committed) {
     if (file) await flush([], [file.directory]); // The commit must be on disk before the backups go.
-    finish(journal);
+    await finish(journal);
   } else {
     for (const warning of undo(journal)) warn(warning);
   }

@@ -44,7 +44,7 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
   const sources = new Map<string, Source>([["", { type: "directory", path: root, mode: 0 }]]);
   for (const [path, source] of sources) {
     if (source.type !== "directory") continue;
-    for (const child of tree.list(source.path)) sources.set(posix.join(path, nameOf(child.path)), child);
+    for (const child of tree.list(source.path)) sources.set((path && `${path}/`) + nameOf(child.path), child);
   }
 
   const files = [...sources].flatMap(([path, source]): Shipped[] => {

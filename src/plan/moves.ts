@@ -170,6 +170,7 @@ export function recordEntryOf(
     owner: ownerTextOf(claim),
     size,
     sourceStamp,
+    stamp: undefined,
     awaits,
   };
 }

@@ -12,12 +12,11 @@ import {
   type Stats,
   statSync,
 } from "node:fs";
-import { posix } from "node:path";
 import { hasCode, systemError } from "../errors.js";
-import { childOf, isWithin } from "../paths.js";
+import { childOf } from "../paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping } from "./lookup.js";
+import { candidatesIn, isReleaseBookkeeping, relativeTo } from "./lookup.js";
 import type { Content, FileSource, Source, SourceTree } from "./types.js";
 import { HEAD_BYTES, type Roots } from "./types.js";
 
@@ -61,9 +60,7 @@ export class DirectoryTree implements SourceTree {
   }
 
   describe(path: string): string {
-    const root = this.roots.project;
-    const isPlain = path !== root && isWithin(root, path) && !path.includes("/..");
-    return (isPlain && root !== "/" ? path.slice(root.length + 1) : posix.relative(root, path)) || ".";
+    return relativeTo(this.roots.project, path);
   }
 
   async read(paths: string[]): Promise<Buffer[]> {

@@ -1,12 +1,12 @@
 // From what the user named to a directory, or to a file whose checksum is as they said.
 
 import { createHash } from "node:crypto";
-import { closeSync, realpathSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, realpathSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
-import { storedBytesOf } from "./archive/stored.js";
+import { MIB } from "../input/text.js";
 import { nothingToSum } from "./project.js";
-import type { ArchiveFile, Fetched, FetchOptions } from "./types.js";
+import type { Fetched, FetchOptions } from "./types.js";
 
 export async function fetchSource(typed: string, options: FetchOptions): Promise<Fetched> {
   const expected = options.sha256?.toLowerCase();
@@ -67,17 +67,23 @@ async function fetchPath(typed: string, expected: string | undefined, cwd: strin
     );
   }
   const archive = { name: typed, file: path };
-  const sha256 = await sha256Of(archive);
+  const sha256 = sha256Of(path, typed);
   assertSum(typed, sha256, expected);
   return { archive, fileName: basename(path), origin: { type: "archive", location: path, sha256 }, notes: [] };
 }
 
-async function sha256Of(archive: ArchiveFile): Promise<string> {
+function sha256Of(path: string, name: string): string {
   const hash = createHash("sha256");
+  const buffer = Buffer.allocUnsafeSlow(MIB);
+  let fd: number | undefined;
   try {
-    for await (const piece of storedBytesOf(archive)) hash.update(piece);
+    fd = openSync(path, "r");
+    for (let length = readSync(fd, buffer); length > 0; length = readSync(fd, buffer))
+      hash.update(buffer.subarray(0, length));
   } catch (error) {
-    throw systemError(`read ${archive.name}`, error);
+    throw systemError(`read ${name}`, error);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
   return hash.digest("hex");
 }

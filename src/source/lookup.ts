@@ -1,7 +1,7 @@
 // Where an entry's source is looked for. Directories and archives share these rules, so both give the same install.
 
 import { posix } from "node:path";
-import { childOf, withoutTrailingSlash } from "../paths.js";
+import { childOf, isWithin, withoutTrailingSlash } from "../paths.js";
 import type { Entry, Package } from "../spec/model.js";
 import type { Roots, SourceTree } from "./types.js";
 
@@ -33,6 +33,12 @@ export function candidatesIn(roots: Roots, tree: SourceTree, pkg: Package, entry
   const built = under(roots.cargoOutput);
   const isCargosOwn = entry.form === "path" && CARGO_DIRECTORIES.includes(withoutTrailingSlash(posix.normalize(path)));
   return isCargosOwn ? [own, built] : [built, own];
+}
+
+/** As `posix.relative` gives it, which is too slow to call for every file. */
+export function relativeTo(root: string, path: string): string {
+  const isPlain = path !== root && isWithin(root, path) && !path.includes("/..");
+  return (isPlain ? path.slice(childOf(root, "").length) : posix.relative(root, path)) || ".";
 }
 
 /** Depends only on what install.yml says, so that installing can work it out again. */

@@ -158,7 +158,12 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
     if (entry.awaits === undefined) return entry;
     const { written, nested } = files.get(entry.awaits) as StagedFile & { written: Written };
     const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
-    return { ...entry, checksum: written.checksum as string, size: written.stats.size, stamp, awaits: undefined };
+    return Object.assign(entry, {
+      checksum: written.checksum as string,
+      size: written.stats.size,
+      stamp,
+      awaits: undefined,
+    });
   };
   try {
     file.written = writeTexts(file.staged, serializeRecord(record, complete), file.operation);

@@ -56,13 +56,3 @@ export class StoredFile {
 function reading<T>({ name }: ArchiveFile, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => Promise.reject(systemError(`read ${name}`, error)));
 }
-
-/** The whole file, piece by piece, and not decompressed. */
-export async function* storedBytesOf(archive: ArchiveFile): AsyncGenerator<Buffer> {
-  const file = await StoredFile.open(archive);
-  try {
-    yield* file.pieces();
-  } finally {
-    await file.close();
-  }
-}

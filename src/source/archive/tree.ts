@@ -1,7 +1,6 @@
-import { posix } from "node:path";
 import { childOf, nameOf, parentOf } from "../../paths.js";
 import type { Entry, Package } from "../../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping } from "../lookup.js";
+import { candidatesIn, isReleaseBookkeeping, relativeTo } from "../lookup.js";
 import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";
 
 const MAX_SYMLINK_HOPS = 40;
@@ -69,7 +68,7 @@ export class ArchiveTree implements SourceTree {
   }
 
   describe(path: string): string {
-    return posix.relative(this.roots.project, path) || ".";
+    return relativeTo(this.roots.project, path);
   }
 
   contentOf({ path }: Pick<FileSource, "path">): Content {

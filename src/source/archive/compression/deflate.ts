@@ -1,10 +1,14 @@
 import { pipeline, type Transform } from "node:stream";
 import { createGunzip, createInflateRaw } from "node:zlib";
+import { MIB } from "../../../input/text.js";
 import { damaged } from "../member.js";
 import { PIECE_BYTES } from "../stored.js";
 
+/** zlib works on another thread, but only while there is room on both sides of it. */
+const READ_AHEAD = { writableHighWaterMark: 4 * MIB, readableHighWaterMark: 8 * MIB };
+
 export function gunzipped(stored: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
-  return through(stored, createGunzip({ chunkSize: PIECE_BYTES }));
+  return through(stored, createGunzip({ chunkSize: 4 * PIECE_BYTES, ...READ_AHEAD }));
 }
 
 /** Deflate without gzip's frame. The expected size spares a small member a large buffer. */
