@@ -74,9 +74,9 @@ export function planEdited(
 function merge(planning: InstallPlanning, existing: ExistingFile, base: string | undefined): boolean {
   const { claim, stats, local } = existing;
   const { disk, draft, hasher } = planning;
-  const bytes = base !== undefined && stats.isFile() ? planning.merge?.(existing, base) : undefined;
-  if (!bytes) {
-    draft.warnings.push(`${disk.show(claim.path)} cannot be merged; "rinstall diff" shows what differs`);
+  const bytes = planning.merge?.(existing, base) as Buffer | string;
+  if (typeof bytes === "string") {
+    draft.warnings.push(`${disk.show(claim.path)} cannot be merged, as ${bytes}; "rinstall diff" shows what differs`);
   } else if (checksumOfBytes(hasher, bytes) === local.identity) {
     draft.keep(claim.package, claim.path, "skip-config", claim.source);
   } else {
@@ -94,7 +94,7 @@ function merge(planning: InstallPlanning, existing: ExistingFile, base: string |
       stats,
     );
   }
-  return bytes !== undefined;
+  return typeof bytes !== "string";
 }
 
 function offerLocationOf({ disk }: Planning, { path }: FileClaim): string {

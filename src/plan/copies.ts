@@ -31,18 +31,20 @@ export async function planCopies(planning: InstallPlanning, isRollback: boolean)
       records.set(operation.package, operation.content.record);
   const keeps =
     options.keep !== false && !disk.destdir && packages.some((pkg) => records.has(pkg) && ledger.records.has(pkg));
-  const keeper = keeps ? (await import("./keep.js")).keeperFor(planning) : undefined;
+  const keeper = keeps ? new (await import("./keep.js")).Keeper(planning) : undefined;
 
   for (const pkg of packages) {
     const [old, record] = [ledger.records.get(pkg), records.get(pkg)];
     if (!ledger.has(pkg)) discardCopies(planning, pkg);
+    else if (options.keep === false) draft.hidden(() => discardFolder(planning, PREVIOUS, pkg));
     if (!record) continue;
     // Putting back a file that was edited or deleted must not cost the way back to the version before.
     const isRepair = old?.details.installed !== undefined && !isRollback && isSameVersion(planning, old, record);
     if (isRepair) record.details = old.details;
     draft.hidden(() => {
-      if (keeper && old && !isRepair) keeper(pkg, record);
-      else if (!keeper || !old) discardFolder(planning, PREVIOUS, pkg);
+      if (keeper && isRepair) keeper.amend(pkg);
+      else if (keeper && old) keeper.keepVersion(pkg, record);
+      else if (options.keep !== false) discardFolder(planning, PREVIOUS, pkg);
       if (!disk.destdir)
         planShipped(planning, pkg, isRepair ? undefined : [...record.entries, ...(keeper && old ? old.entries : [])]);
     });
@@ -54,7 +56,7 @@ function isSameVersion({ layout, disk, hasher }: InstallPlanning, old: PackageRe
   const before = new Map(own(old).map((entry) => [entry.path, entry]));
   const entries = own(record);
   if (
-    old.details.version !== record.details.version ||
+    old.details.version !== (record.details.version ?? old.details.version) ||
     before.size !== entries.length ||
     `${old.directories}` !== `${record.directories}`
   )

@@ -109,7 +109,7 @@ export class KeptFiles {
       entry: UNLISTED_ENTRY,
       placeholders,
       path,
-      source: "previous version",
+      source: "kept copy",
       sourcePath: "",
       isOnDisk: false,
       mode: 0o644,

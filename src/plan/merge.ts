@@ -24,17 +24,17 @@ export async function mergerFor(
   const read = await sources.read(unread.map(({ sourcePath }) => sourcePath));
   for (const [index, claim] of unread.entries()) theirs.set(claim, read[index] as Buffer);
 
-  return ({ claim, location }, base) => {
+  return ({ claim, location, stats }, base) => {
     const owner = outgoing.get(location)?.package as string;
-    const versions = tolerating(["EACCES"], () => [
-      readSmallFile(location),
-      readShipped(draft.site.state?.location as string, owner, base, hasher),
-      theirs.get(claim),
-    ]);
-    const [mine, original, shipped] = (versions ?? []).map(linesOf);
-    if (!mine || !original || !shipped) return undefined;
-    const regions = diff3Merge(mine, original, shipped, { excludeFalseConflicts: true });
-    if (regions.some(({ conflict }) => conflict)) return undefined;
+    const shipped = (): Buffer | undefined =>
+      readShipped(draft.site.state?.location as string, owner, base ?? "", hasher);
+    const original = base === undefined ? undefined : tolerating(["EACCES"], shipped);
+    if (!original) return "the version that your edits started from is unknown";
+    const mine = stats.isFile() ? tolerating(["EACCES"], () => readSmallFile(location)) : undefined;
+    const [ours, common, incoming] = [mine, original, theirs.get(claim)].map(linesOf);
+    if (!ours || !common || !incoming) return "it is binary, too long, or not a plain file";
+    const regions = diff3Merge(ours, common, incoming, { excludeFalseConflicts: true });
+    if (regions.some(({ conflict }) => conflict)) return "you and the package changed the same lines";
     return Buffer.from(regions.flatMap(({ ok = [] }) => ok).join(""), "latin1");
   };
 }

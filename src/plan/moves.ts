@@ -34,8 +34,8 @@ export interface InstallPlanning extends Planning {
   offers: Set<string>;
   access: AccessRules;
   system: SystemOwners;
-  /** With --merge-config: the merge of the user's file and the package's, if it is clean. `base` is a checksum. */
-  merge?(existing: ExistingFile, base: string): Buffer | undefined;
+  /** With --merge-config: the merge of the user's file and the package's, or why there is none. `base` is a checksum. */
+  merge?(existing: ExistingFile, base: string | undefined): Buffer | string;
   /** By hard-link group: the files that the plan writes, and those that it would leave. */
   links: Map<string, { written: Write[]; left: ExistingFile[] }>;
   /** When planning began, for stamps. */

@@ -90,6 +90,11 @@ export async function planRollback(
   );
   for (const step of unclaimed)
     if (wasMissing(step) && (draft.removed.has(step.location) || !disk.stat(step.entry.path))) ownAgain(planning, step);
+  const missing = unclaimed.filter(
+    ({ entry, location }) => !entry.offered && (draft.removed.has(location) || !disk.stat(entry.path)),
+  );
+  for (const { entry } of missing)
+    draft.warnings.push(`${disk.show(entry.path)} cannot be brought back: it had been deleted, so no copy was kept`);
   planRecords(planning);
   await planCopies(planning, true);
   return draft.finish(packages);
@@ -154,9 +159,10 @@ function planKeptFile(
     const write = draft.operations.slice(start).find((operation) => operation.action === "install");
     if (write && !existing) Object.assign(write, kept.accessOf(planning, claim, entry));
   }
+  const base = (ledger.entryOf(pkg, location) as FileEntry | undefined)?.base;
+  const restored = base === undefined ? unstamped(entry) : { ...unstamped(entry), base };
   for (const owner of ledger.ownersOf(location))
-    if (owner === pkg || planning.layout.sharers.get(location)?.includes(owner))
-      ledger.own(owner, location, unstamped(entry));
+    if (owner === pkg || planning.layout.sharers.get(location)?.includes(owner)) ledger.own(owner, location, restored);
 }
 
 /** For a file that stays as it is. A path that has gone to another package, or to a stranger's file, stays theirs. */

@@ -150,8 +150,9 @@ export function describeUnreadable(pkg: string, { message, hint }: RinstallError
 
 /** Stamps are only a cache, so they alone are no reason to write a record. */
 function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
+  // The same files without a version are still the version that they were.
   const rest = ({ path, format, details, directories, displaced }: PackageRecord): string =>
-    JSON.stringify([path, format, details.version, directories, displaced]);
+    JSON.stringify([path, format, details.version ?? before.details.version, directories, displaced]);
   if (before.entries.length !== after.entries.length || rest(before) !== rest(after)) return false;
   let earlier: Map<string, RecordEntry> | undefined;
   return after.entries.every((entry, index) => {

@@ -183,7 +183,7 @@ test("no byte that the user wrote is lost, and the records match the disk", asyn
     if (world.edits === 0) expect(box.files()).toEqual({});
     for (const action of world.actions) actions.add(action);
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 60) });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 120) });
   expect([...actions]).toEqual(
     expect.arrayContaining(["set-aside", "restore", "keep", "skip-config", "update-record", "merge", "there and back"]),
   );

@@ -86,6 +86,35 @@ describe("rollback", () => {
     expect(box.read("prefix/bin/p")).toBe("p1");
   });
 
+  test.each(["--merge-config", "--update-config"])("also undoes a second run of the update with %s", (flag) => {
+    const { box, update, rollback } = installed();
+    const before = box.write({ [CONF]: lines("one", "mine") }).files();
+    update();
+    update(flag);
+    rollback();
+    expect(box.files()).toEqual(before);
+  });
+
+  test("leaves an offer that the next update can still merge", () => {
+    const { box, update, rollback } = installed();
+    update();
+    box.write({ [CONF]: lines("two", "mine") });
+    rollback();
+    box.source({ c: lines("three") }).install("-U", "--merge-config");
+    expect(box.read(CONF)).toBe(lines("three", "mine"));
+  });
+
+  test("survives the same files without a version, names what it cannot bring back, and goes with --no-keep", () => {
+    const { box, update, rollback } = installed();
+    update();
+    expect(box.install("-U").stderr).toContain("up to date");
+    box.write({ "prefix/share/foo/same": null });
+    expect(rollback().stderr).toContain("foo/same cannot be brought back");
+    update();
+    update("--no-keep");
+    expect(box.exists(KEPT)).toBe(false);
+  });
+
   test("is refused before any change if a kept file is damaged or gone", () => {
     const { box, update, refusesRollback } = installed();
     update();

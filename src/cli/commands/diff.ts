@@ -24,10 +24,15 @@ export default defineCommand({
   async run(flags, operands, context) {
     const { terminal } = context;
     const { installation, packages } = await installationFrom(flags, operands, context);
+    let isComplete = true;
+    const passOver = (message: string): void => {
+      isComplete = false;
+      terminal.warn(message);
+    };
     const differences = await differencesOf(
       installation,
       installation.recordsOf(installation.orAll(packages)),
-      (message) => terminal.warn(message),
+      passOver,
     );
     const painted = (line: string): string => {
       // A pipe gets the very lines, for patch; a terminal must not be driven by them.
@@ -42,6 +47,6 @@ export default defineCommand({
         ),
       () => ({ differences, warnings: terminal.warnings }),
     );
-    return differences.length > 0 ? 1 : 0;
+    return differences.length === 0 && isComplete ? 0 : 1;
   },
 });
