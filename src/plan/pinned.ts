@@ -11,6 +11,7 @@ export interface Pin {
 
 export class Pins {
   private mountPoints?: Set<string>;
+  private readonly self = process.geteuid?.();
 
   pinOf(location: string, stats: Stats): Pin | undefined {
     this.mountPoints ??= readMountPoints();
@@ -21,7 +22,7 @@ export class Pins {
       return { problem: `${stats.isDirectory() ? "is or holds" : "is"} a mount point`, hint: "unmount it first" };
     if (!stats.isSymbolicLink() && isImmutable(location))
       return { problem: "is immutable", hint: "allow changes first, with chattr -i or chflags nouchg" };
-    if (isGuardedBySticky(location, stats))
+    if (isGuardedBySticky(location, stats, this.self))
       return { problem: "is another user's, in a sticky directory", hint: "run as that user, or as root" };
     return undefined;
   }
@@ -50,8 +51,7 @@ function isImmutable(location: string): boolean {
   }
 }
 
-function isGuardedBySticky(location: string, { uid }: Stats): boolean {
-  const self = process.geteuid?.();
+function isGuardedBySticky(location: string, { uid }: Stats, self: number | undefined): boolean {
   if (self === 0 || self === uid) return false;
   const parent = statSync(parentOf(location));
   return (parent.mode & 0o1000) !== 0 && parent.uid !== self;
