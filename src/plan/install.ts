@@ -12,6 +12,7 @@ import type { FileOptions } from "./moves.js";
 import { type Planning, startPlanning } from "./planning.js";
 import { installTimeNow, planRecords } from "./records.js";
 import type { Site } from "./site.js";
+import { warnOfStrandedEdits } from "./stranded.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {
@@ -49,6 +50,7 @@ export async function planInstall(
   if (options.mergeConfig) planning.merge = await (await import("./merge.js")).mergerFor(planning, project.sources);
   for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
+  warnOfStrandedEdits(planning);
   planRecords(planning);
   await planCopies(planning, false);
   return draft.finish(names);

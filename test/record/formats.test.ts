@@ -30,6 +30,19 @@ describe("a record of the Rust rinstall", () => {
     expect(edited.files()).toEqual({ "etc/hello.conf": "mine" });
   });
 
+  test.each([
+    ["mine", {}, true],
+    ["", {}, false],
+    ["mine", { "etc/hello/hello.conf": "carried over" }, false],
+  ])("when configuration %j moves, with %j there, a warning names both files: %s", (text, files, warns) => {
+    const box = installed({ "etc/hello.conf": text, ...files });
+    box.source({ "hello.conf": "fresh", "install.yml": spec({ hello: "config: [hello.conf]" }) });
+    const warning = `your edits stay in ${box.prefix}/etc/hello.conf, but hello now has a fresh ${box.prefix}/etc/hello/hello.conf`;
+    expect(box.install("-U").stderr.includes(warning)).toBe(warns);
+    expect(box.files()["etc/hello.conf"]).toBe(text || undefined);
+    expect(box.install("-U").stderr).not.toContain("your edits");
+  });
+
   test("updates, adopting the files of directory entries that it forgot", () => {
     const box = installed({ "share/hello/same": "same" });
     box
