@@ -235,3 +235,11 @@ describe("files", () => {
     ).toEqual([1, 1, 2]);
   });
 });
+
+test("xdg --strict refuses a relative variable", () => {
+  const box = new Sandbox();
+  const env = { XDG_CONFIG_HOME: "relative" };
+  expect(box.ok(["xdg", "config"], { env }).stdout).toBe(`${box.home}/.config\n`);
+  for (const words of [["config"], ["find", "config", "x"]])
+    expect(box.refuses(["xdg", ...words, "--strict"], { env })).toContain("XDG_CONFIG_HOME holds the relative path");
+});

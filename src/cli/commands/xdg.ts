@@ -29,11 +29,16 @@ export default defineCommand({
     profile: { names: "--profile", value: "NAME", description: "A profile below the application's directories" },
     platform: { names: "--platform", value: "NAME", choices: PLATFORMS, description: PLATFORMS.join(", ") },
     xdgFirst: { names: "--xdg-first", description: "Let XDG variables win on every platform" },
+    strict: { names: "--strict", description: "Fail if an XDG variable holds a relative path" },
     all: { names: "--all", description: "With find: every match" },
     ...GLOBAL_FLAGS,
   },
 
-  async run({ app, organization, qualifier, profile, platform, xdgFirst, all }, [key, ...rest], { env, terminal }) {
+  async run(
+    { app, organization, qualifier, profile, platform, xdgFirst, strict, all },
+    [key, ...rest],
+    { env, terminal },
+  ) {
     if (platform !== undefined && !PLATFORMS.includes(platform))
       throw usageError(XDG, `unknown platform "${platform}"`, suggest(platform, PLATFORMS));
     if (app === undefined && (organization ?? qualifier ?? profile) !== undefined)
@@ -42,6 +47,7 @@ export default defineCommand({
       env,
       platform,
       xdgFirst,
+      strict,
       app: app === undefined ? undefined : { name: app, organization, qualifier, profile },
     };
     if (key === "find") return find(rest, all === true, options, terminal);
