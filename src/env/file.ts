@@ -5,6 +5,9 @@ import { fieldsOf, isNull, itemsOf, type Node, nodeAt } from "../input/tree.js";
 import { parseYaml } from "../input/yaml.js";
 import { type Definition, type Platform, TAGS, type Tag, type Value } from "./model.js";
 
+/** What YAML 1.1 may read as a number, a date, a boolean or null. All of it can stand without quotes, even in a list. */
+const LITERAL = /^([-+]?\.?\d[\w.+-]*(:\d[\w.+-]*)*|[-+]?\.(inf|nan)|yes|no|on|off|true|false|null|~)$/i;
+
 export interface StackFile {
   includes: string[];
   definitions: Definition[];
@@ -14,7 +17,8 @@ export interface StackFile {
 export function readStackFile(path: string, platform: Platform): StackFile {
   // Any line may hold a key or a password, so errors give the place but never the text.
   const file: TextFile = { name: path, text: "", lossy: false, ...readTextFile(path), secret: true };
-  const root = parseYaml(file, { duplicateKeys: true });
+  // envstack 0.8 writes `<<: *all` inside `all` itself.
+  const root = parseYaml(file, { duplicateKeys: true, selfMerge: true });
   if (!root || isNull(root)) return { includes: [], definitions: [] };
   if (root.kind !== "map") {
     throw invalid(
@@ -44,7 +48,8 @@ function toValue(file: TextFile, node: Node): Value {
   if (node.kind === "list") return { items: node.items.map((item) => toValue(file, item)) };
   if (node.kind === "map") return { fields: [...node.fields].map(([key, { value }]) => [key, toValue(file, value)]) };
   const { text, tag } = node;
-  if (tag === undefined || tag === "!" || tag.startsWith("tag:yaml.org")) return { text };
+  if (tag === undefined) return node.plain && LITERAL.test(text) ? { text, isLiteral: true } : { text };
+  if (tag === "!" || tag.startsWith("tag:yaml.org")) return { text };
   if (TAGS.includes(tag as Tag)) return { text, tag: tag as Tag };
   // The tag is not repeated: it may be an unquoted password that starts with "!".
   throw invalid(

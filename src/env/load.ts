@@ -33,9 +33,11 @@ export function loadStacks(names: readonly string[] | undefined, options: LoadOp
   const named = names ?? [defaultName];
   const mustExist = /^(0|false|no)$/i.test(env.IGNORE_MISSING ?? "");
   const loaded = new Set<string>();
+  const searched = new Set<string>();
   let directories = searchPathOf(env.ENVPATH, hierarchy, options);
 
   function load(name: string, chain: readonly string[], isRequired: boolean): void {
+    searched.add(withSuffix(name));
     const files = filesOf(name, directories, cwd);
     if (files.length === 0 && isRequired) {
       const origin = chain.length > 0 ? `, which ${chain.at(-1)} includes` : "";
@@ -54,8 +56,9 @@ export function loadStacks(names: readonly string[] | undefined, options: LoadOp
       if (loaded.has(path)) continue;
       loaded.add(path);
       const { includes, definitions } = readStackFile(path, stack.platform);
+      // By name, since a second search on a changed ENVPATH would find other files.
       for (const include of includes)
-        if (include !== name && !chain.includes(include)) load(include, [...chain, name], mustExist);
+        if (!searched.has(withSuffix(include))) load(include, [...chain, name], mustExist);
       stack.sources.push({ path, name });
       for (const definition of definitions) {
         const earlier = stack.definitions.get(definition.name);
@@ -85,16 +88,24 @@ function searchPathOf(
 ): string[] {
   const here = resolve(cwd, scope);
   const strongestFirst = hierarchy
-    ? [...lineageOf(here), "/", env.DEFAULT_ENV_DIR]
+    ? [...lineageOf(here), "/", env.DEFAULT_ENV_DIR ?? defaultDirectoryOf(env)]
     : [here, alsoIn, ...(envPath ?? "").split(delimiter)];
   return [...new Set(strongestFirst.flatMap((directory) => (directory ? resolve(cwd, directory) : [])))].reverse();
+}
+
+function defaultDirectoryOf({ HOME }: Environment): string | undefined {
+  return HOME && join(HOME, process.platform === "darwin" ? "Library/Application Support" : ".local", "envstack");
 }
 
 function filesOf(name: string, directories: readonly string[], cwd: string): string[] {
   const isFile = (path: string): boolean =>
     tolerating(["ENOTDIR", "ENAMETOOLONG"], () => statSync(path, { throwIfNoEntry: false }))?.isFile() === true;
   if (name.endsWith(SUFFIX) && isFile(resolve(cwd, name))) return [resolve(cwd, name)];
-  return directories.map((directory) => join(directory, name.endsWith(SUFFIX) ? name : name + SUFFIX)).filter(isFile);
+  return directories.map((directory) => join(directory, withSuffix(name))).filter(isFile);
+}
+
+function withSuffix(name: string): string {
+  return name.endsWith(SUFFIX) ? name : name + SUFFIX;
 }
 
 function platformOf(

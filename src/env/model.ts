@@ -7,7 +7,12 @@ export type Platform = (typeof PLATFORMS)[number];
 export const TAGS = ["!encrypt", "!aesgcm", "!fernet", "!base64", "!md5"] as const;
 export type Tag = (typeof TAGS)[number];
 
-export type Scalar = { text: string; tag?: Tag };
+export interface Scalar {
+  text: string;
+  tag?: Tag;
+  /** Typed without quotes, as in `5` or `yes`. Quoting it would change its type for envstack. */
+  isLiteral?: boolean;
+}
 export type Value = Scalar | { items: Value[] } | { fields: [string, Value][] };
 
 /** One file's value for one variable. */
@@ -49,9 +54,13 @@ export function scalarsOf(value: Value): Scalar[] {
 }
 
 /** A value as one text. Lists and maps are written as Python does, which is what envstack's users parse. */
-export function render(value: Value, textOf: (scalar: Scalar) => string = ({ text }) => text): string {
-  const nested = (inner: Value): string => ("text" in inner ? pythonString(textOf(inner)) : render(inner, textOf));
-  if ("text" in value) return textOf(value);
+export function render(value: Value, resolve?: (scalar: Scalar) => string): string {
+  if ("text" in value) return resolve ? resolve(value) : value.text;
+  const nested = (inner: Value): string => {
+    const text = render(inner, resolve);
+    // Resolving makes text of every item, as it does in envstack.
+    return !("text" in inner) || (inner.isLiteral && !resolve) ? text : pythonString(text);
+  };
   if ("items" in value) return `[${value.items.map(nested).join(", ")}]`;
   return `{${value.fields.map(([key, inner]) => `${pythonString(key)}: ${nested(inner)}`).join(", ")}}`;
 }

@@ -2,14 +2,14 @@ import { RinstallError } from "../errors.js";
 import { assertDecoded, placeAt, type TextFile } from "../input/text.js";
 import type { Values } from "./transform.js";
 
-/** `NAME=value` or `NAME:value`, split at whichever comes first. */
+/** `NAME=value` or `NAME:value`, split at whichever comes first. A lone `NAME` is empty. */
 export function parsePairs(words: readonly string[]): Values {
   return new Map(
     words.map((word, index) => {
-      const [, name, text] = /^([^=:\s]+)[=:](.*)$/s.exec(word) ?? [];
-      if (name !== undefined && text !== undefined) return [name, { text }];
+      const [, name, text = ""] = /^([^=:\s]+)(?:[=:](.*))?$/s.exec(word) ?? [];
+      if (name !== undefined && name !== "-") return [name, { text }];
       throw new RinstallError("usage", `argument ${index + 1} of --set is not NAME=value`, {
-        hint: "name stacks before --set",
+        hint: 'a name holds no blanks, and "-" for stdin stands alone',
       });
     }),
   );

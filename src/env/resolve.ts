@@ -95,10 +95,7 @@ export class Resolver {
       this.total += text.length;
       if (this.total > MAX_TOTAL_LENGTH)
         throw tooLong(`the stack expands to more than the limit of ${MAX_TOTAL_LENGTH / MIB} MiB`);
-      texts.set(
-        scalar,
-        isInherited ? text : tidyPathList(text, this.stack.platform === "windows" && text.includes(";") ? ";" : ":"),
-      );
+      texts.set(scalar, isInherited ? text : tidyPathList(text, this.stack.platform === "windows"));
     }
     return render(value, (scalar) => texts.get(scalar) as string);
   }

@@ -1,6 +1,8 @@
 import { RinstallError } from "../errors.js";
 
 const MAX_NESTING = 64;
+/** A semicolon, or any colon but a drive letter's. */
+const WINDOWS_SEPARATOR = /;|:(?![/\\])|:(?<!(?:^|[:;\s])[A-Za-z]:)/;
 
 export type Piece = string | Reference;
 
@@ -67,10 +69,13 @@ export function formatReferences(pieces: readonly Piece[]): string {
 }
 
 /** Drops empty and repeated entries, but only from what is plainly a list of paths: not from times, URLs or addresses. */
-export function tidyPathList(text: string, separator: string): string {
-  if (!text.includes(separator) || /\n|:\/\/|^::\/\d+$/.test(text)) return text;
+export function tidyPathList(text: string, isWindows: boolean): string {
+  const separator = isWindows && text.includes(";") ? ";" : ":";
+  if (!text.includes(separator) || /\n|^::\/\d+$/.test(text)) return text;
+  // Only on Windows is this more likely a share after an empty entry than a URL with an empty scheme.
+  if (!isWindows && text.startsWith("://")) return text;
   const entries = text
-    .split(separator)
+    .split(isWindows ? WINDOWS_SEPARATOR : ":")
     .map((entry) => entry.trim())
     .filter(Boolean);
   const isPath = (entry: string): boolean =>

@@ -13,7 +13,12 @@ export function unresolvedValues({ definitions }: Stack): Values {
 export function resolvedValues(stack: Stack, names: readonly string[] = []): Values {
   const resolver = new Resolver(stack);
   const wanted = names.length > 0 ? names.filter((name) => stack.definitions.has(name)) : [...stack.definitions.keys()];
-  return new Map(wanted.map((name) => [name, { text: resolver.get(name) as string }]));
+  return new Map(
+    wanted.map((name) => {
+      const { value } = stack.definitions.get(name) as Definition;
+      return [name, "text" in value && value.isLiteral ? value : { text: resolver.get(name) as string }];
+    }),
+  );
 }
 
 /** The keys stay as they are, or nothing could be decrypted again; so does what is encrypted already. */
@@ -53,7 +58,7 @@ export function flattened(stack: Stack, depth: number = stack.sources.length): {
       );
     // There is no escape for a brace, so a default that holds one cannot be written.
     if (fallback.some((piece) => typeof piece === "string" && /\}|\$\{/.test(piece))) return value;
-    return { text: formatReferences(rewrite(parseReferences(value.text, stack.hierarchy))) };
+    return { ...value, text: formatReferences(rewrite(parseReferences(value.text, stack.hierarchy))) };
   }
 
   const values = new Map(

@@ -38,7 +38,7 @@ export async function writeStackFile(
     ]),
   ];
   // Replacing a file never opens it to more readers than it had.
-  const mode = (isSecret ? 0o600 : 0o755) & (isOthersReadable(path) ? 0o777 : 0o700);
+  const mode = (isSecret ? 0o700 : 0o755) & (isOthersReadable(path) ? 0o777 : 0o700);
   await writeOutput(path, [Buffer.from(`${lines.join("\n")}\n`)], { mode, exclusive });
 }
 
@@ -51,7 +51,8 @@ function yamlOf(value: Value, inFlow: boolean = false): string {
   if ("items" in value) return `[${value.items.map((item) => yamlOf(item, true)).join(", ")}]`;
   if ("fields" in value)
     return `{${value.fields.map(([key, inner]) => `${quoteForYaml(key)}: ${yamlOf(inner, true)}`).join(", ")}}`;
-  const { text, tag } = value;
+  const { text, tag, isLiteral } = value;
+  if (isLiteral) return text;
   const isWord =
     (inFlow ? /^[A-Za-z_/][\w./-]*$/ : /^[A-Za-z_/$][\w./${}:=+@-]*(?<!:)$/).test(text) &&
     !/^(y|n|yes|no|on|off|true|false|null)$/i.test(text);

@@ -1,4 +1,15 @@
-import { Composer, type CST, isAlias, isMap, isSeq, Lexer, type ParsedNode, Parser, type YAMLError } from "yaml";
+import {
+  Composer,
+  type CST,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type YAMLError,
+} from "yaml";
 import { type ErrorCode, RinstallError } from "../errors.js";
 import { assertDecoded, placeAt, type TextFile } from "./text.js";
 import { type Field, itemsOf, type MapNode, type Node } from "./tree.js";
@@ -11,6 +22,8 @@ export interface YamlOptions {
   bareAtSign?: boolean;
   /** Let the last of two equal keys win. */
   duplicateKeys?: boolean;
+  /** Ignore `<<: *a` in the map that `&a` names. */
+  selfMerge?: boolean;
 }
 
 const SYNTAX_HINTS: Record<string, string> = {
@@ -83,7 +96,11 @@ class TreeBuilder {
     } else if (isMap(source)) {
       const map: MapNode = { kind: "map", offset, fields: new Map() };
       const ownKeys = new Set<string>();
-      for (const { key, value } of source.items) this.addField(map, ownKeys, key, value, depth + 1);
+      for (const { key, value } of source.items) {
+        const isSelfMerge =
+          isScalar(key) && key.source === "<<" && isAlias(value) && this.anchors.get(value.source) === anchor;
+        if (!(isSelfMerge && this.options.selfMerge)) this.addField(map, ownKeys, key, value, depth + 1);
+      }
       anchor.node = map;
     } else {
       const text = source.source;

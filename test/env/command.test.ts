@@ -32,10 +32,10 @@ test("trace covers includes, and never blames the process", () => {
 test.each([
   [["-r", "A", "B", "-q"]],
   [["-r", "-d", "1", "-o", "x"]],
-  [["-u", "-r"]],
   [["--export", "--clear"]],
   [["-p", "plan9"]],
-  [["-s", "novalue"]],
+  [["-s", "=nameless"]],
+  [["-s", "A=1", "-"]],
   [["--"]],
 ])("%j is wrong usage", (words) => {
   expect(stacked().box.refuses(["env", ...words], { status: 2 })).toMatch(/^error: /);
@@ -57,7 +57,7 @@ describe("--set and --out", () => {
   test("pairs split once, keep their order, and load no stack unless one is named", () => {
     const { env } = stacked();
     expect(env("-s", "U=http://h", "A:b=c")).toBe("U=http://h\nA=b=c\n");
-    expect(env("default", "-s", "A=set", "-r", "B")).toBe("B=set/b\n");
+    expect(env("default", "-s", "A=set", "-r", "B")).toBe("A=set\nB=set/b\n");
   });
 
   test("a piped dotenv file", () => {
@@ -160,10 +160,10 @@ describe("encryption", () => {
     env("secrets", "-r", "S", "-o", "plain.env");
     env("secrets", "-e", "-o", "whole.env");
     expect(["keys", "secrets", "plain", "whole"].map((name) => box.modeOf(`project/${name}.env`))).toEqual([
-      "600",
+      "700",
       "755",
-      "600",
-      "600",
+      "700",
+      "700",
     ]);
     expect(env("whole", "-r", "S")).toBe("S=hunter2\n");
   });

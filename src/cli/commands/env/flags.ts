@@ -16,7 +16,7 @@ export const ENV_FLAGS = {
     names: "-s,--set",
     value: "[VAR=VALUE...]",
     variadic: true,
-    description: "Add values; without any, read a dotenv file from stdin",
+    description: "Add values; with none, or -, read a dotenv file from stdin",
   },
   bare: { names: "-b,--bare", description: "With --set: load no stack" },
   encrypt: { names: "-e,--encrypt", description: "Encrypt the values; with --set, only the new ones" },

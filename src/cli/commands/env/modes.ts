@@ -26,7 +26,7 @@ export async function runEnv(flags: EnvFlags, operands: string[], context: Conte
   if (flags.version) return void terminal.print(`rinstall ${version}\n`);
   const added: Values = flags.keygen
     ? toValues(generateKeys())
-    : flags.set?.length === 0
+    : flags.set?.length === 0 || flags.set?.join() === "-"
       ? parseDotenv(readStandardInput())
       : parsePairs(flags.set ?? []);
   const loadsNothing = flags.bare || flags.keygen || (operands.length === 0 && (flags.set || flags.get !== undefined));
@@ -40,9 +40,13 @@ export async function runEnv(flags: EnvFlags, operands: string[], context: Conte
     terminal.warn('there is no key, so values are only base64, which hides nothing; see "--keygen"');
   const seal = (values: Values): Values =>
     flags.encrypt ? encryptedValues(values, stack, flags.set && new Set(added.keys())) : values;
-  if (flags.out !== undefined) await write(flags, stack, load, seal, context);
+  // What is set is shown beside the variables that are asked for, unless one bare value is wanted.
+  const wanted =
+    flags.resolve?.length && flags.set && !flags.valueOnly ? [...flags.resolve, ...added.keys()] : flags.resolve;
+  const request = { ...flags, resolve: wanted };
+  if (flags.out !== undefined) await write(request, stack, load, seal, context);
   else {
-    const { lines, document } = answerOf(flags, stack, seal);
+    const { lines, document } = answerOf(request, stack, seal);
     terminal.answer(
       () => lines,
       () => document,
@@ -77,7 +81,7 @@ function answerOf(
     : seal(flags.resolve || flags.export ? resolvedValues(stack, flags.resolve) : unresolvedValues(stack));
   const listing = [...values].map(([name, value]): [string, string] => [name, render(value)]);
   if (flags.export) return asLines("lines", exportLines(new Map(listing), env, shell));
-  if (!flags.set) listing.sort(([a], [b]) => byCodePoint(a, b));
+  if (!flags.set || flags.resolve) listing.sort(([a], [b]) => byCodePoint(a, b));
   if (flags.valueOnly && Math.max(listing.length, (flags.resolve ?? flags.trace)?.length ?? 0) > 1)
     throw usageError(ENV, "--quiet needs exactly one variable");
   return {
@@ -113,7 +117,7 @@ async function write(
   };
   const isSecret =
     resolved &&
-    !flags.encrypt &&
+    (!flags.encrypt || flags.set !== undefined) &&
     [...stack.definitions.values()].some(({ value }) => scalarsOf(value).some(({ tag }) => tag));
   const path = resolve(cwd, flags.out as string);
   // New keys never replace old ones, which nothing could bring back.
@@ -151,13 +155,7 @@ function assertCompatible(flags: EnvFlags, command: string[] | undefined): void 
   const given = (...keys: (keyof EnvFlags)[]): string[] =>
     keys.filter((key) => flags[key] !== undefined).map((key) => `--${key}`);
   const modes = [...given("trace", "sources", "clear", "get", "export", "out"), ...(command ? ["a command"] : [])];
-  const clashes = [
-    modes,
-    given("unresolved", "resolve"),
-    given("resolve", "depth"),
-    given("keygen", "set"),
-    given("encrypt", "export"),
-  ];
+  const clashes = [modes, given("resolve", "depth"), given("keygen", "set")];
   const clash = clashes.find((names) => names.length > 1);
   if (clash) throw usageError(ENV, `${clash[0]} cannot be combined with ${clash[1]}`);
   if (command?.length === 0) throw usageError(ENV, "no command follows --");
