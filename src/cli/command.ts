@@ -33,6 +33,8 @@ export interface Context {
   cwd: string;
   env: Environment;
   terminal: Terminal;
+  /** The name that the program was called by. */
+  program?: string;
   /** The words after `--`, for a command that runs another. */
   command?: string[];
 }

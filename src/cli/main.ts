@@ -14,7 +14,7 @@ const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 
 export async function main(words: string[], program: string = "rinstall"): Promise<number> {
   const terminal = await Terminal.open(process.env);
   try {
-    return (await dispatch(wordsOf(program, words), { cwd: process.cwd(), env: process.env, terminal })) ?? 0;
+    return (await dispatch(wordsOf(program, words), { cwd: process.cwd(), env: process.env, terminal, program })) ?? 0;
   } catch (thrown) {
     const error = toRinstallError(thrown);
     // If stdout itself is what failed, stderr is all that is left.
@@ -29,8 +29,12 @@ export async function main(words: string[], program: string = "rinstall"): Promi
 /** Through a link with another tool's name, the program acts as that tool. */
 function wordsOf(program: string, words: string[]): string[] {
   if (program === "envstack") return ["env", ...words];
+  if (program === "distman" && words[0] === "cache")
+    throw new RinstallError("usage", "distman's cache command is not part of rinstall", {
+      hint: "run distman itself for that; it can cache what rinstall deploys",
+    });
   if (program === "dist" || program === "distman")
-    return ["deploy", "--yes", ...words.slice(program === "distman" && words[0] === "dist" ? 1 : 0)];
+    return ["deploy", ...words.slice(program === "distman" && words[0] === "dist" ? 1 : 0)];
   if (program !== "eget") return words;
   if (words.length !== 1)
     throw new RinstallError("invalid-input", "eget takes exactly one name", { hint: 'see "rinstall env --help"' });

@@ -7,6 +7,9 @@ import { lineageOf, withoutTrailingSlash } from "../paths.js";
 import { Disk } from "../plan/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
+import { recordedSourceOf, Slots } from "./layout.js";
+import { isIgnoredMatch } from "./snapshot.js";
+import { expandHome } from "./variables.js";
 
 /** One source behind one link. A target with wildcards has several. */
 export interface Deployment {
@@ -15,6 +18,17 @@ export interface Deployment {
   source: string;
   /** Absolute. */
   destination: string;
+}
+
+export interface ExpandOptions {
+  cwd: string;
+  /** With the stacks and defaults in it. */
+  env: Environment;
+  /** Wildcards match ignored names too. */
+  all?: boolean;
+  /** Nothing will change, so targets may share a destination. */
+  readOnly?: boolean;
+  warn(message: string): void;
 }
 
 export async function selectTargets(targets: readonly Target[], patterns: readonly string[] = []): Promise<Target[]> {
@@ -41,28 +55,52 @@ export async function selectTargets(targets: readonly Target[], patterns: readon
 export function deploymentsOf(
   targets: readonly Target[],
   project: string,
-  env: Environment,
-  cwd: string,
-  warn: (message: string) => void,
+  { env, cwd, warn, all, readOnly }: ExpandOptions,
 ): Deployment[] {
   const problems: RinstallError[] = [];
-  const deployments = targets.flatMap((target) => {
+  const slots = new Slots(new Disk());
+  const found = targets.flatMap((target) => {
     const matches = matchesOf(project, sourcePatternOf(target));
     if (matches.length === 0) warn(`nothing matches ${target.source}, of the target ${target.name}`);
-    return matches.flatMap(({ source, captures }) => {
+    return matches.flatMap(({ source, captures, isIgnored }) => {
       if (captures.length > 0 && !/%[1-9]/.test(target.destination)) {
         warn(`${source} is skipped: the destination of ${target.name} has no %1 for the wildcard's text`);
         return [];
       }
-      const destination = collect(problems, () =>
-        expandDestination(target.destination, env, captures, target.stripSuffix, target.placeOf("destination")),
+      const [usual, bare] = [target.stripSuffix, true].map((strips) =>
+        collect(strips === target.stripSuffix ? problems : [], () =>
+          resolve(
+            cwd,
+            expandHome(
+              expandDestination(target.destination, env, captures, strips, target.placeOf("destination")),
+              env,
+            ),
+          ),
+        ),
       );
-      return destination === undefined ? [] : { target, source, destination: resolve(cwd, destination) };
+      return usual === undefined ? [] : { target, source, usual, bare, isIgnored };
     });
+  });
+  const claimed = new Set(found.map(({ usual }) => usual));
+  const deployments = found.flatMap(({ target, source, usual, bare, isIgnored }) => {
+    const isDeployed = (path: string): boolean => slots.at(path).versions.length > 0;
+    // distman drops the suffix. Its link is continued, unless that belongs to another source.
+    const continuesBare =
+      bare !== undefined &&
+      !claimed.has(bare) &&
+      isDeployed(bare) &&
+      !slots.at(bare).isForeign &&
+      posix.basename(recordedSourceOf(slots.at(bare)) ?? source) === posix.basename(source);
+    const wantsUsual = (!continuesBare && (all || !isIgnored)) || isDeployed(usual);
+    return [...(wantsUsual ? [usual] : []), ...(continuesBare ? [bare] : [])].map((destination) => ({
+      target,
+      source,
+      destination,
+    }));
   });
   throwIfAny([
     ...new Map(problems.map((problem) => [problem.message, problem])).values(),
-    ...overlapsAmong(deployments),
+    ...(readOnly ? [] : overlapsAmong(deployments)),
   ]);
   return deployments;
 }
@@ -72,17 +110,23 @@ export function sourcePatternOf({ source }: Target): string {
 }
 
 /** A source without a wildcard is its own match, whether it exists or not. */
-function matchesOf(project: string, pattern: string): { source: string; captures: Capture[] }[] {
-  let matches = [{ source: pattern.startsWith("/") ? "/" : "", captures: [] as Capture[] }];
+function matchesOf(project: string, pattern: string): { source: string; captures: Capture[]; isIgnored: boolean }[] {
+  let matches = [{ source: pattern.startsWith("/") ? "/" : "", captures: [] as Capture[], isIgnored: false }];
   for (const segment of pattern.split("/").filter(Boolean)) {
-    matches = matches.flatMap(({ source, captures }) => {
+    matches = matches.flatMap(({ source, captures, isIgnored }) => {
       const isLiteral = captures.length === 0 && !segment.includes("*");
       const names = isLiteral
         ? [segment]
         : (tolerating(ABSENT, () => readdirSync(resolve(project, source)).sort()) ?? []);
       return names.flatMap((name) => {
         const more = matchName(segment, name);
-        return more ? { source: posix.join(source, name), captures: [...captures, ...more] } : [];
+        return more
+          ? {
+              source: posix.join(source, name),
+              captures: [...captures, ...more],
+              isIgnored: isIgnored || isIgnoredMatch(segment, name),
+            }
+          : [];
       });
     });
   }

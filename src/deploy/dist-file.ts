@@ -96,7 +96,9 @@ function settingsOf(
     fields: new Map([...fieldsOf(nodeAt(root, key)), ...fieldsOf(nodeAt(target, key))]),
   });
   const options = merged("options");
-  const steps = [...fieldsOf(merged("pipeline"))].map(([name, { keyOffset, value }]): Step => {
+  const own = nodeAt(target, "pipeline");
+  const optsOut = fieldsOf(target).has("pipeline") && (!own || toJson(own) === null);
+  const steps = (optsOut ? [] : [...fieldsOf(merged("pipeline"))]).map(([name, { keyOffset, value }]): Step => {
     const [script, stepOptions] = [nodeAt(value, "script"), nodeAt(value, "options")];
     return {
       name,

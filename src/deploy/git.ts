@@ -5,8 +5,9 @@ import { RinstallError, throwIfAny } from "../errors.js";
 import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../programs.js";
 import { sourcePatternOf } from "./deployments.js";
 import { matchName } from "./destination.js";
-import type { Target } from "./dist-file.js";
-import { isIgnoredName } from "./snapshot.js";
+import { type Ask, changesIn } from "./git-changes.js";
+import type { DeployProject } from "./project.js";
+import { isIgnoredMatch, isIgnoredName } from "./snapshot.js";
 
 const SHORT_HASH = 7;
 
@@ -19,7 +20,7 @@ export class Repository {
 
   private constructor(
     private readonly root: string,
-    private readonly ask: (...words: string[]) => string | undefined,
+    private readonly ask: Ask,
   ) {
     this.hash = ask("rev-parse", "--quiet", "--verify", "HEAD")?.slice(0, SHORT_HASH);
     this.branch = ask("symbolic-ref", "--quiet", "HEAD")?.replace(/^refs\/heads\//, "");
@@ -52,27 +53,28 @@ export class Repository {
         encoding: "utf8",
         maxBuffer: 1 << 30,
       });
-      if (status === 0 || status === 1) return status === 0 ? stdout.replace(/\n$/, "") : undefined; // 1 is git's "no".
-      throw new RinstallError(
-        "git",
-        `git ${words[0]} failed in ${root}: ${error?.message ?? stderr.trim().split("\n")[0]}`,
-        { hint: "install git, or mend the repository" },
-      );
+      if (status === 0) return stdout.replace(/\n$/, "");
+      // A silent 1 is git's "no", but only to a question.
+      if (status === 1 && stderr === "" && words.some((word) => word === "--quiet" || word === "--get-regexp"))
+        return undefined;
+      const reason = error?.message ?? (stderr.trim().split("\n")[0] || `its status was ${status}`);
+      const remedy = /git config .*safe\.directory.*/.exec(stderr ?? "")?.[0];
+      throw new RinstallError("git", `git ${words[words[0] === "-C" ? 2 : 0]} failed in ${root}: ${reason}`, {
+        hint: remedy ? `if you trust its owner, run: ${remedy}` : "install git, or mend the repository",
+      });
     });
   }
 
   /** Refuses to deploy what is not committed and pushed. Nothing is fetched. Gives the warnings. */
-  check(targets: readonly Target[], includesIgnored: boolean): string[] {
+  check({ targets, deployments }: DeployProject, includesIgnored: boolean): string[] {
     const { branch, origin } = this;
-    const status = this.ask("status", "--porcelain", "-z", "--untracked-files=all", "--no-renames") ?? "";
-    const changed = status
-      .split("\0")
-      .filter(Boolean)
-      .map((entry) => entry.slice(3).replace(/\/$/, ""));
-    const patterns = targets.flatMap((target) => this.patternsOf(target));
-    const dirty = changed.filter((path) =>
-      patterns.some((pattern) => isDeployedBy(pattern, path.split("/"), includesIgnored)),
-    );
+    // The patterns also cover deleted files, and the sources also cover ignored names that are deployed.
+    const sources = new Set([...targets.map(sourcePatternOf), ...deployments.map(({ source }) => source)]);
+    const patterns = [...sources].flatMap((source) => this.patternsOf(source));
+    const isDeployed = (path: string): boolean =>
+      patterns.some((pattern) => isDeployedBy(pattern, path.split("/"), includesIgnored));
+    const { changed, uninitialised } = changesIn(this.root, this.ask, isDeployed);
+    const dirty = changed.filter(isDeployed);
 
     const problems: [string, string][] = [];
     if (dirty.length > 0)
@@ -80,18 +82,11 @@ export class Repository {
         `sources have uncommitted changes: ${dirty.slice(0, 10).join(", ")}${dirty.length > 10 ? ", ..." : ""}`,
         "commit them",
       ]);
-    if (branch !== undefined && origin !== undefined && this.hash) {
-      const upstream = `refs/remotes/origin/${branch}`;
-      const ahead =
-        this.ask("rev-parse", "--quiet", "--verify", upstream) && this.ask("rev-list", "--count", `${upstream}..HEAD`);
-      if (ahead !== "0")
-        problems.push([
-          ahead
-            ? `${branch} is ahead of origin/${branch}, with unpushed commits: ${ahead}`
-            : `there is no origin/${branch}`,
-          "push the branch",
-        ]);
-    }
+    for (const path of uninitialised)
+      problems.push([`the submodule ${path} is not initialised`, 'run "git submodule update --init --recursive"']);
+    const ahead =
+      origin !== undefined && this.hash ? this.ask("rev-list", "--count", "HEAD", "--not", "--remotes", "--") : "0";
+    if (ahead !== "0") problems.push([`${this.describeUnpushed()}, with unpushed commits: ${ahead}`, "push them"]);
     throwIfAny(
       problems.map(([message, remedy]) => new RinstallError("git", message, { hint: `${remedy}, or pass --force` })),
     );
@@ -108,9 +103,19 @@ export class Repository {
     return commit && this.ask("log", "-1", "--no-show-signature", "--format=%h %an %as %s", commit, "--");
   }
 
+  private describeUnpushed(): string {
+    const { branch } = this;
+    if (branch === undefined) return "HEAD is detached";
+    const tracked = this.ask("for-each-ref", "--format=%(upstream:short)", `refs/heads/${branch}`);
+    const upstream = tracked || `origin/${branch}`;
+    return this.ask("rev-parse", "--quiet", "--verify", upstream)
+      ? `${branch} is ahead of ${upstream}`
+      : `there is no ${upstream} for ${branch}`;
+  }
+
   /** A source that is a symlink is followed, so what it leads to must be clean too. */
-  private patternsOf(target: Target): string[][] {
-    const path = resolve(this.root, sourcePatternOf(target));
+  private patternsOf(source: string): string[][] {
+    const path = resolve(this.root, source);
     const paths = existsSync(path) ? [path, realpathSync(path)] : [path];
     return paths.map((each) => relative(this.root, each).split(posix.sep).filter(Boolean));
   }
@@ -119,6 +124,9 @@ export class Repository {
 /** Also true when the path is above the source, as a changed submodule is. */
 function isDeployedBy(pattern: readonly string[], path: readonly string[], includesIgnored: boolean): boolean {
   return path.every((name, index) =>
-    index < pattern.length ? matchName(pattern[index] as string, name) : includesIgnored || !isIgnoredName(name),
+    index < pattern.length
+      ? matchName(pattern[index] as string, name) &&
+        (includesIgnored || !isIgnoredMatch(pattern[index] as string, name))
+      : includesIgnored || !isIgnoredName(name),
   );
 }

@@ -2,6 +2,7 @@
 import { readdirSync, readlinkSync, type Stats } from "node:fs";
 import { resolve } from "node:path";
 import { ABSENT, tolerating } from "../errors.js";
+import { readTextFile } from "../input/text.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
 import type { Disk } from "../plan/disk.js";
 
@@ -90,6 +91,10 @@ export function nextVersionOf({ destination, versions }: Slot, hash: string | un
 
 export function linkTextOf({ path }: Version): string {
   return `${VERSIONS}/${nameOf(path)}`;
+}
+
+export function recordedSourceOf({ infoPath }: Slot): string | undefined {
+  return /^source: (.+)$/m.exec(readTextFile(infoPath)?.text ?? "")?.[1];
 }
 
 export function formatInfo({ name, origin, branch, commit, source, author }: Info): string {

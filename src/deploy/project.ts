@@ -2,7 +2,7 @@ import type { Environment } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import type { Site } from "../plan/site.js";
 import { projectRootOf } from "../source/project.js";
-import { type Deployment, deploymentsOf, selectTargets } from "./deployments.js";
+import { type Deployment, deploymentsOf, type ExpandOptions, selectTargets } from "./deployments.js";
 import { readDistFile, type Target } from "./dist-file.js";
 import { deploySiteOf } from "./variables.js";
 
@@ -17,13 +17,9 @@ export interface DeployProject {
   warn(message: string): void;
 }
 
-export interface DeployProjectOptions {
-  cwd: string;
-  /** With the stacks and defaults in it. */
-  env: Environment;
+export interface DeployProjectOptions extends ExpandOptions {
   umask: number;
   targets?: string[];
-  warn(message: string): void;
 }
 
 export async function openDeployProject(directory: string, options: DeployProjectOptions): Promise<DeployProject> {
@@ -32,7 +28,7 @@ export async function openDeployProject(directory: string, options: DeployProjec
   const { author, targets: all, warnings } = readDistFile(root, directory);
   warnings.forEach(warn);
   const targets = await selectTargets(all, options.targets);
-  const deployments = deploymentsOf(targets, root, env, cwd, warn);
+  const deployments = deploymentsOf(targets, root, options);
   if (deployments.length === 0)
     throw new RinstallError("not-found", "no target has anything to deploy", {
       hint: "build the project first, or check the wildcards",

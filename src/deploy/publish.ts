@@ -12,7 +12,7 @@ import type { Pipeline } from "./pipeline.js";
 import type { DeployProject } from "./project.js";
 import { holdsSame, isIgnoredName, type Snapshot, snapshotOf } from "./snapshot.js";
 
-const MATCH_CANDIDATES = 5;
+const DEFAULT_MAX_VERSIONS = "5";
 
 export interface PublishOptions {
   force?: boolean;
@@ -78,8 +78,7 @@ export class Publication {
     const items = deployments.flatMap((deployment) => collect(problems, () => itemOf(deployment)) ?? []);
     const repository = await Repository.at(root, env);
     if (!repository) warn(`${root} is not a git repository, so versions get no commit hash`);
-    else if (!options.force)
-      collect(problems, () => repository.check(project.targets, options.all === true))?.forEach(warn);
+    else if (!options.force) collect(problems, () => repository.check(project, options.all === true))?.forEach(warn);
     throwIfAny(problems);
     return new Publication(project, options, repository, items);
   }
@@ -101,11 +100,12 @@ export class Publication {
     const { project, options, repository } = this;
     const deploy = new DeployDraft(project.site, options.force === true);
     const hash = repository?.hash;
+    const limit = matchLimitOf(project);
     let hasher: Hasher | undefined;
     for (const { deployment, snapshot, pipeline } of this.items) {
       const slot = deploy.slots.at(deployment.destination);
       // Until its steps have run, nobody knows what a target will hold.
-      const candidates = (options.force || pipeline ? [] : slot.versions.slice(-MATCH_CANDIDATES)).filter(
+      const candidates = (options.force || pipeline || limit === 0 ? [] : slot.versions.slice(-limit)).filter(
         (version) => !hash || deployment.target.matchesContentOnly || version.hash?.startsWith(hash),
       );
       if (candidates.length > 0) hasher ??= await createHasher();
@@ -138,6 +138,13 @@ export class Publication {
       author: this.project.author,
     });
   }
+}
+
+/** How many of the newest versions may match. */
+function matchLimitOf({ env }: DeployProject): number {
+  const text = env.MAX_VERSIONS?.trim() || DEFAULT_MAX_VERSIONS;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new RinstallError("invalid-input", `MAX_VERSIONS is "${text}"`, { hint: "set it to a whole number" });
 }
 
 /** A source of "." must not swallow the deployments, if they are made inside the project. */

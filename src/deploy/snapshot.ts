@@ -20,6 +20,11 @@ export function isIgnoredName(name: string): boolean {
   return IGNORED.test(name);
 }
 
+/** A star passes over ignored names, unless its pattern asks for them, as `*.lock` does. */
+export function isIgnoredMatch(pattern: string, name: string): boolean {
+  return pattern.includes("*") && isIgnoredName(name) && !isIgnoredName(pattern);
+}
+
 export function modeOf({ mode }: Leaf): number {
   return mode & PERMISSIONS;
 }

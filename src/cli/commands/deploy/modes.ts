@@ -14,13 +14,17 @@ import { carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.
 import type { Context } from "../../command.js";
 import { usageError } from "../../parse.js";
 import { linesOf, reportDeployment, reportStandings, writeLog } from "../../report/deploy.js";
+import { confirmDeletion } from "./confirm.js";
 import type { DeployFlags } from "./flags.js";
 
 const DEPLOY = { name: "deploy" };
 
 export async function runDeploy(given: DeployFlags, [directory = "."]: string[], context: Context): Promise<void> {
   const { terminal, cwd } = context;
-  const flags = { ...given, yes: given.yes && !given.dryRun };
+  // Under distman's names the plan is applied without -y, but a deletion needs consent.
+  const actsAsDistman = context.program === "dist" || context.program === "distman";
+  const deletes = given.delete || given.prune !== undefined;
+  const flags = { ...given, yes: (given.yes || (actsAsDistman && !deletes)) && !given.dryRun };
   const choice = choiceOf(flags);
   const env = deployEnvironment(resolve(cwd, directory), flags.stacks ?? [], context.env, cwd);
   const log = (entries: Parameters<typeof writeLog>[2]): void => {
@@ -36,12 +40,18 @@ export async function runDeploy(given: DeployFlags, [directory = "."]: string[],
       env,
       umask: process.umask(),
       targets: flags.targets,
+      all: flags.all,
+      readOnly: flags.show,
       warn: (message) => terminal.warn(message),
     });
     if (flags.show) {
       warnOfPendingRecovery(terminal, project.site);
       reportStandings(terminal, await standingsOf(project, (flags.verbose ?? 0) > 1), flags.verbose ?? 0);
       return;
+    }
+    if (actsAsDistman && !flags.yes && !flags.dryRun) {
+      await confirmDeletion(terminal, deletionOf(project, flags, choice));
+      flags.yes = true;
     }
     const { outcomes } = await change(project, flags, choice, context);
     log(outcomes.flatMap(linesOf).map((line) => ["INFO", line]));
@@ -59,8 +69,7 @@ async function change(
 ): Promise<DeployPlan> {
   const carry = (makePlan: () => DeployPlan | Promise<DeployPlan>): Promise<DeployPlan> =>
     carryOut({ site: project.site, plan: async () => makePlan() }, flags, context, reportDeployment);
-  if (flags.delete) return carry(() => planDelete(project, choice));
-  if (flags.prune !== undefined) return carry(() => planPrune(project, Number(flags.prune)));
+  if (flags.delete || flags.prune !== undefined) return carry(() => deletionOf(project, flags, choice));
   if (choice) return carry(() => planRelink(project, choice, flags.force === true));
 
   const publication = await Publication.of(project, flags);
@@ -78,6 +87,10 @@ async function change(
       context.terminal.warn(toRinstallError(error).message);
     }
   }
+}
+
+function deletionOf(project: DeployProject, flags: DeployFlags, choice: Choice | undefined): DeployPlan {
+  return flags.delete ? planDelete(project, choice) : planPrune(project, Number(flags.prune));
 }
 
 function choiceOf(flags: DeployFlags): Choice | undefined {
