@@ -60,7 +60,20 @@ test.skipIf(lacks("make", "tar"))(`the commands of ${SOURCES_PAGE} work, in orde
   expect(Object.keys(box.files("home"))).toEqual([".local/bin/tool", ".local/share/man/man1/tool.1"]);
 });
 
-test.each(PAGES.filter((page) => page !== SOURCES_PAGE && scriptsOf(page).length > 0))(
+const GUIDE_PAGE = "docs/guide.md";
+
+test.skipIf(lacks("make"))(`the commands of ${GUIDE_PAGE} work, and give the install.yml that it shows`, () => {
+  const { box, run } = shellIn("sources");
+  for (const script of scriptsOf(GUIDE_PAGE)) run(script);
+  expect(blocksOf(GUIDE_PAGE, "yaml")).toEqual([run("cat install.yml")]);
+  expect(run("rinstall list --long")).toMatch(/^count +1\.0 .*count-1\.0\.tar\.gz$/m);
+
+  box.source({ "new.mk": blocksOf(GUIDE_PAGE, "make")[0] });
+  run('make -f new.mk install DESTDIR="$PWD/new" PREFIX=/usr/local');
+  expect(box.files("project/new")).toEqual(box.files("project/stage"));
+});
+
+test.each(PAGES.filter((page) => ![SOURCES_PAGE, GUIDE_PAGE].includes(page) && scriptsOf(page).length > 0))(
   "the commands of %s work, in order",
   (page) => {
     const { run } = shellIn(PROJECTS[page] ?? "hello");
