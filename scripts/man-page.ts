@@ -1,6 +1,6 @@
 import { version } from "../package.json";
 import type { Command } from "../src/cli/command.js";
-import { labelOf, synopsisOf, TAGLINE } from "../src/cli/report/help.js";
+import { commandGroupsOf, flagGroupsOf, labelOf, synopsisOf, TAGLINE } from "../src/cli/report/help.js";
 import { defaultOf, VARIABLE_NAMES } from "../src/dirs/variables.js";
 
 function roff(text: string): string {
@@ -20,7 +20,10 @@ function sectionOf(command: Command): string[] {
   return [
     `.SS "${roff(synopsisOf(command))}"`,
     roff(`${command.summary}. ${command.details}`),
-    ...Object.values(command.flags).map((flag) => item(labelOf(flag), flag.description)),
+    ...flagGroupsOf(command).flatMap(([heading, flags]) => [
+      `.PP\n\\fI${roff(heading)}:\\fR`,
+      ...flags.map((flag) => item(labelOf(flag), flag.description)),
+    ]),
     ...command.examples.map(
       ([description, words]) => `.PP\n${roff(description)}:\n.RS\n.EX\nrinstall ${roff(words)}\n.EE\n.RE`,
     ),
@@ -33,8 +36,10 @@ export function manPageOf(commands: readonly Command[]): string {
     ".ad l\n.nh",
     `.SH NAME\nrinstall \\- ${roff(TAGLINE)}`,
     ".SH SYNOPSIS\n.B rinstall\n.I COMMAND\n.RI [ FLAGS ]",
-    ".SH COMMANDS",
-    ...commands.flatMap(sectionOf),
+    ...commandGroupsOf(commands).flatMap(([heading, members]) => [
+      `.SH "${roff(heading.toUpperCase())}"`,
+      ...members.flatMap(sectionOf),
+    ]),
     ".SH DIRECTORIES",
     "Each variable takes its value from its flag, its upper-case environment variable, rinstall.yml, or its default.",
     ...VARIABLE_NAMES.map((name) =>

@@ -1,10 +1,33 @@
 import type { Environment } from "../dirs/variables.js";
 import type { Terminal } from "./report/terminal.js";
 
+/** The headings of help and the man page, in order. What names no group is an everyday one, and goes under the first. */
+export const COMMAND_GROUPS = {
+  everyday: "Commands",
+  inspecting: "Inspecting and repairing",
+  authoring: "For authors",
+  tools: "Other tools",
+} as const;
+
+export const FLAG_GROUPS = {
+  everyday: "Flags",
+  source: "The source",
+  selection: "What to include",
+  existing: "Files that are already there",
+  versions: "Deployed versions",
+  writing: "Writing stacks",
+  shells: "Shells",
+  lookup: "Finding stacks",
+  packaging: "Packaging",
+  directories: "Directories",
+  general: "General",
+} as const;
+
 export interface Flag {
   /** Every spelling, as in "-y,--yes". */
   names: string;
   description: string;
+  group?: keyof typeof FLAG_GROUPS;
   /** What its value is called in help. A flag without one is a switch. */
   value?: string;
   /** May be given several times. */
@@ -43,6 +66,7 @@ export interface Context {
 export interface Command<F extends Flags = Flags> {
   name: string;
   summary: string;
+  group?: keyof typeof COMMAND_GROUPS;
   details: string;
   operands?: { usage: string; least?: number; most?: number; choices?: readonly string[]; hasCommand?: true };
   flags: F;

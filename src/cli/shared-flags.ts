@@ -4,14 +4,18 @@ import type { SiteOptions } from "../verbs/site.js";
 import type { Context, Flags, Values } from "./command.js";
 
 export const GLOBAL_FLAGS = {
-  config: { names: "-c,--config", value: "FILE", description: "Read this rinstall.yml" },
-  quiet: { names: "-q,--quiet", description: "Print only warnings and errors" },
-  json: { names: "--json", description: "Print one JSON document in place of the lines" },
+  config: { names: "-c,--config", group: "general", value: "FILE", description: "Read this rinstall.yml" },
+  quiet: { names: "-q,--quiet", group: "general", description: "Print only warnings and errors" },
+  json: { names: "--json", group: "general", description: "Print one JSON document in place of the lines" },
 } as const satisfies Flags;
 
 export const CHANGE_FLAGS = {
   yes: { names: "-y,--yes", description: "Apply the plan; without this, only print it" },
-  noSync: { names: "--no-sync", description: "Do not flush to disk: faster, but unsafe if the power fails" },
+  noSync: {
+    names: "--no-sync",
+    group: "general",
+    description: "Do not flush to disk: faster, but unsafe if the power fails",
+  },
 } as const satisfies Flags;
 
 export const REFRESH_FLAGS = {
@@ -19,32 +23,56 @@ export const REFRESH_FLAGS = {
 } as const satisfies Flags;
 
 export const PROJECT_FLAGS = {
-  packageDir: { names: "-P,--package-dir", value: "DIR", description: "The project; by default the working directory" },
-  packages: { names: "-p,--pkgs", value: "A,B", repeatable: true, description: "Only these packages" },
-  rustDebugTarget: { names: "--rust-debug-target", description: "Use cargo's debug output" },
+  packageDir: {
+    names: "-P,--package-dir",
+    group: "source",
+    value: "DIR",
+    description: "The project; by default the working directory",
+  },
+  packages: {
+    names: "-p,--pkgs",
+    group: "selection",
+    value: "A,B",
+    repeatable: true,
+    description: "Only these packages",
+  },
+  rustDebugTarget: { names: "--rust-debug-target", group: "source", description: "Use cargo's debug output" },
   rustTargetTriple: {
     names: "--rust-target-triple",
+    group: "source",
     value: "TRIPLE",
     description: "Use cargo's output for this target",
   },
 } as const satisfies Flags;
 
 export const SOURCE_FLAGS = {
-  name: { names: "--name", value: "NAME", description: "The package's name, where no install.yml gives it" },
-  version: { names: "--pkg-version", value: "VERSION", description: "The package's version" },
+  name: {
+    names: "--name",
+    group: "source",
+    value: "NAME",
+    description: "The package's name, where no install.yml gives it",
+  },
+  version: { names: "--pkg-version", group: "source", value: "VERSION", description: "The package's version" },
   set: {
     names: "--set",
+    group: "source",
     value: "NAME=VALUE",
     repeatable: true,
     description: "Give one of the package's vars another value",
   },
-  sha256: { names: "--sha256", value: "HEX", description: "Refuse an archive or program with any other SHA-256" },
+  sha256: {
+    names: "--sha256",
+    group: "source",
+    value: "HEX",
+    description: "Refuse an archive or program with any other SHA-256",
+  },
 } as const satisfies Flags;
 
 /** The dispatcher acts on this one, before the command runs. */
 export const STACK_FLAGS = {
   stack: {
     names: "--stack",
+    group: "general",
     value: "NAME",
     repeatable: true,
     description: "Lay this environment stack over the environment first",
@@ -52,14 +80,17 @@ export const STACK_FLAGS = {
 } as const satisfies Flags;
 
 const VARIABLE_FLAGS = Object.fromEntries(
-  VARIABLE_NAMES.map((name) => [name, { names: flagOf(name), value: "DIR", description: VARIABLES[name].description }]),
-) as Record<Variable, { names: string; value: string; description: string }>;
+  VARIABLE_NAMES.map((name) => [
+    name,
+    { names: flagOf(name), group: "directories", value: "DIR", description: VARIABLES[name].description },
+  ]),
+) as Record<Variable, { names: string; group: "directories"; value: string; description: string }>;
 
 export const DIRECTORY_FLAGS = {
   system: { names: "--system", description: "For the whole machine; the default for root" },
   user: { names: "--user", description: "For this user alone; the default for everyone else" },
   ...GLOBAL_FLAGS,
-  noConfig: { names: "--no-config", description: "Read no rinstall.yml" },
+  noConfig: { names: "--no-config", group: "general", description: "Read no rinstall.yml" },
   ...STACK_FLAGS,
   ...VARIABLE_FLAGS,
 } as const satisfies Flags;
@@ -67,6 +98,7 @@ export const DIRECTORY_FLAGS = {
 export const SITE_FLAGS = {
   destdir: {
     names: "-D,--destdir",
+    group: "directories",
     value: "DIR",
     description: "Work under this directory as if it were /; also $DESTDIR",
   },

@@ -21,6 +21,7 @@ const FLAGS = {
 
 export default defineCommand({
   name: "check",
+  group: "authoring",
   summary: "Validate install.yml and its sources",
   details:
     "Plans a system and a user install onto an empty machine with the default directories, so the result does not depend on what is installed or configured here. Build the project first. It warns of what is valid but will not work: a placeholder that nothing fills, a symlink that will dangle or loop, or a completion that its shell will not load. With --against, it lists how a staged tree differs from what would be installed, and the status is 1 if it does; the scope and directory flags then say what the tree was staged for.",

@@ -14,6 +14,7 @@ const COLOURS: [start: RegExp, Colour][] = [
 
 export default defineCommand({
   name: "diff",
+  group: "inspecting",
   summary: "Show how your configuration differs from the package's",
   details:
     "Prints a unified diff from what was shipped to your file, and from your file to a NAME.new that waits beside it. Without PKG it covers every package. The status is 1 if there is a difference.",

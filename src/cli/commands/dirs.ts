@@ -9,6 +9,7 @@ import { DIRECTORY_FLAGS, siteOptionsFrom } from "../shared-flags.js";
 
 export default defineCommand({
   name: "dirs",
+  group: "inspecting",
   summary: "Show the directory variables, and where each value came from",
   details: "With NAME, prints that variable's bare value.",
   operands: { usage: "[NAME]", most: 1, choices: VARIABLE_NAMES },

@@ -6,6 +6,7 @@ import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({
   name: "files",
+  group: "inspecting",
   summary: "List an installed package's files",
   details: "Prints the path of each file and symlink in the package's record, sorted.",
   operands: { usage: "PKG", least: 1, most: 1 },

@@ -22,6 +22,7 @@ const STAGED_FLAGS = {
 
 export default defineCommand({
   name: "init",
+  group: "authoring",
   summary: "Propose an install.yml for a project",
   details:
     "Looks for cargo's programs, executables, libraries, headers, man pages, completions, documents, licences, desktop files, icons and units. Build the project first, and read the result: it is a guess. With SOURCE, a prebuilt release, it prints the install.yml that installing SOURCE uses. With --staged it does not guess: it writes the install.yml that gives that tree, for the directory flags that the tree was staged for.",

@@ -6,6 +6,7 @@ import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({
   name: "owner",
+  group: "inspecting",
   summary: "Name the package that owns a file",
   details: "Prints the package's name, or fails if no package owns the file.",
   operands: { usage: "PATH", least: 1, most: 1 },

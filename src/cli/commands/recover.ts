@@ -12,6 +12,7 @@ const VERBS = { undone: ["Would undo", "Undid"], finished: ["Would finish", "Fin
 
 export default defineCommand({
   name: "recover",
+  group: "inspecting",
   summary: "Finish or undo a command that was killed",
   details:
     "Brings back exactly the state before or after the interrupted command. Every command that changes files does this first, so it is needed only when no such command is due. Where DEPLOY_ROOT is set or a dist.json is at hand, it covers deployments too.",

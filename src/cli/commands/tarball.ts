@@ -18,6 +18,7 @@ const SUFFIX = ".tar.gz";
 
 export default defineCommand({
   name: "tarball",
+  group: "authoring",
   summary: "Pack a release archive",
   details:
     'Writes NAME.tar.gz with install.yml and every source that it lists, for "rinstall install --tarball". The same sources always give the same bytes; the files\' time is $SOURCE_DATE_EPOCH, or 0.',

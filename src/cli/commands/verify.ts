@@ -8,6 +8,7 @@ import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({
   name: "verify",
+  group: "inspecting",
   summary: "Find installed files that are missing or changed",
   details:
     "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure.",

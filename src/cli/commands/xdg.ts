@@ -14,6 +14,7 @@ const PLATFORMS = ["linux", "darwin", "win32"];
 
 export default defineCommand({
   name: "xdg",
+  group: "tools",
   summary: "Show the standard directories, or find a file in them",
   details: `With KEY, prints that directory's bare value, and fails if the platform has none. "find" prints the first FILE that exists in the user's directory or the system's; KIND is one of ${FILE_KINDS.join(", ")}.`,
   operands: { usage: "[KEY | find KIND FILE]", most: 3, choices: ["find", ...FILE_KINDS] },

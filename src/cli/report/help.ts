@@ -1,13 +1,16 @@
-import { type Command, type Flag, namesOf } from "../command.js";
+import { COMMAND_GROUPS, type Command, FLAG_GROUPS, type Flag, namesOf } from "../command.js";
 
 const WIDTH = 100;
 export const TAGLINE = "put a project's files in their place, as its install.yml lists them";
+
+type Group<T> = [heading: string, members: T[]];
+type Row = [label: string, text: string];
 
 export function overviewOf(commands: readonly Command[]): string {
   return sections([
     `rinstall: ${TAGLINE}`,
     "Usage: rinstall COMMAND [FLAGS]",
-    `Commands:\n${table(commands.map(({ name, summary }) => [name, summary]))}`,
+    ...tables(commandGroupsOf(commands), ({ name, summary }) => [name, summary]),
     'Nothing is installed or removed without -y.\n"rinstall COMMAND --help" gives flags and examples; "rinstall --version" the version.',
   ]);
 }
@@ -17,7 +20,7 @@ export function helpOf(command: Command): string {
     command.summary,
     `Usage: ${synopsisOf(command)}`,
     wrap(command.details, WIDTH).join("\n"),
-    `Flags:\n${table(Object.values(command.flags).map((flag) => [labelOf(flag), flag.description]))}`,
+    ...tables(flagGroupsOf(command), (flag) => [labelOf(flag), flag.description]),
     `Examples:\n${command.examples.map(([description, words]) => `  # ${description}\n  rinstall ${words}`).join("\n")}`,
   ]);
 }
@@ -30,12 +33,32 @@ export function labelOf(flag: Flag): string {
   return namesOf(flag).join(", ") + (flag.value ? ` ${flag.value}` : "");
 }
 
+export function commandGroupsOf(commands: readonly Command[]): Group<Command>[] {
+  return grouped(COMMAND_GROUPS, commands);
+}
+
+export function flagGroupsOf({ flags }: Command): Group<Flag>[] {
+  return grouped(FLAG_GROUPS, Object.values(flags));
+}
+
+function grouped<T extends { group?: string }>(headings: Record<string, string>, all: readonly T[]): Group<T>[] {
+  return Object.entries(headings)
+    .map(([key, heading]): Group<T> => [heading, all.filter(({ group = "everyday" }) => group === key)])
+    .filter(([, members]) => members.length > 0);
+}
+
 function sections(texts: string[]): string {
   return `${texts.join("\n\n")}\n`;
 }
 
-function table(rows: [string, string][]): string {
-  const column = Math.min(30, Math.max(...rows.map(([label]) => label.length))) + 4;
+/** One table for each group, with their columns in line. */
+function tables<T>(groups: Group<T>[], rowOf: (member: T) => Row): string[] {
+  const widths = groups.flatMap(([, members]) => members.map((member) => rowOf(member)[0].length));
+  const column = Math.min(30, Math.max(...widths)) + 4;
+  return groups.map(([heading, members]) => `${heading}:\n${table(members.map(rowOf), column)}`);
+}
+
+function table(rows: Row[], column: number): string {
   const margin = `\n${" ".repeat(column)}`;
   return rows
     .map(

@@ -4,6 +4,7 @@ import { runDeploy } from "./modes.js";
 
 export default defineCommand({
   name: "deploy",
+  group: "tools",
   summary: "Publish numbered versions behind symlinks, and roll back",
   details:
     "Reads dist.json in DIRECTORY and keeps distman's layout. Prints the plan, and applies it only with -y. Every version is complete before any link moves, and all links move or none.",

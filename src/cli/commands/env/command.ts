@@ -4,6 +4,7 @@ import { runEnv } from "./modes.js";
 
 export default defineCommand({
   name: "env",
+  group: "tools",
   summary: "Resolve layered .env files, or run a command in them",
   details:
     "Loads each STACK.env from $ENVPATH and the working directory, later ones winning; with none named, default.env. It takes the files and arguments of envstack. After --, {VAR} in an argument is replaced, and no shell is involved.",
