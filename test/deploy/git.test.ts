@@ -67,4 +67,40 @@ describe.skipIf(lacks("git"))("in a repository", () => {
       `name: tools\norigin: example.invalid/studio/tools.git\nbranch: main\ncommit: ${pushed}\nsource: tool\nauthor: studio\n`,
     );
   });
+
+  test("a branch is measured against the one it tracks, whatever that is called", () => {
+    const box = new Studio();
+    const pushed = box.commit();
+    box.git("remote", "add", "hub", box.path("hub"));
+    box.git("update-ref", "refs/remotes/hub/stable", pushed);
+    box.git("branch", "-q", "--set-upstream-to", "hub/stable");
+    box.ok(["deploy"]);
+    box.commit();
+    expect(box.refusesDeploy()).toContain("main is ahead of hub/stable, with unpushed commits: 1");
+  });
+
+  test("a linked worktree is checked by its own files and commit", () => {
+    const box = new Studio();
+    const hash = box.commit();
+    box.git("worktree", "add", "-q", "-b", "topic", box.path("linked"));
+    box.source({ tool: "dirty only in the first worktree" });
+    box.deploy(box.path("linked"));
+    expect(box.links()).toEqual([`tool.0.${hash}`, `pkg.0.${hash}`]);
+    box.write({ "linked/pkg/a": "edited" });
+    expect(box.refusesDeploy(box.path("linked"))).toContain("uncommitted changes: pkg/a\n");
+  });
+
+  test("an edit inside a submodule is refused, even when git is told to ignore it", () => {
+    const box = new Studio(TWO_TARGETS, { "pkg/sub/b": "one\n" });
+    for (const words of [
+      ["init", "-q"],
+      ["add", "b"],
+      ["commit", "-qm", "inner"],
+    ])
+      box.git("-C", "pkg/sub", ...words);
+    box.commit();
+    box.git("config", "diff.ignoreSubmodules", "all");
+    box.ok(["deploy"]);
+    expect(box.source({ "pkg/sub/b": "edited" }).refusesDeploy()).toContain("uncommitted changes: pkg/sub/b\n");
+  });
 });
