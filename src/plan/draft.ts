@@ -55,14 +55,29 @@ export class Draft {
   write(
     pkg: string,
     path: string,
-    details: Omit<Write, "package" | "path" | "location" | "replaces">,
+    details: Omit<Write, "package" | "path" | "location" | "replaces" | "renamedTo" | "isHidden">,
     replaced?: Stats,
   ): Write {
     this.ensureDirectory(pkg, parentOf(path));
     const location = this.disk.locationOf(path);
     if (replaced) this.assertMovable(path, location, replaced, "replaced");
     const replaces = replaced && (replaced.isDirectory() ? EMPTIED_DIRECTORY : signatureOf(replaced));
-    const operation = { package: pkg, path: this.disk.show(path), location, replaces, ...details };
+    // Field by field: a spread takes several times the memory, and a plan may have 100,000 of these.
+    const { action, source, content, mode, owner, attributes, mtime, linkGroup } = details;
+    const operation: Write = {
+      action,
+      package: pkg,
+      path: this.disk.show(path),
+      location,
+      replaces,
+      source,
+      content,
+      mode,
+      owner,
+      attributes,
+      mtime,
+      linkGroup,
+    };
     this.operations.push(operation);
     return operation;
   }

@@ -69,7 +69,7 @@ export function installFile(
   claim: FileClaim,
   location: string,
   replaced: Stats | undefined,
-  access: Access = { mode: claim.mode, owner: claim.owner },
+  { mode, owner, attributes }: Access = { mode: claim.mode, owner: claim.owner },
 ): RecordEntry {
   const { source, content } = claim;
   const avoidsTime = replaced !== undefined && mustAvoidTime(planning, claim, location, replaced);
@@ -77,7 +77,7 @@ export function installFile(
   const write = planning.draft.write(
     claim.package,
     claim.path,
-    { action: "install", source, content, ...access, mtime: avoidsTime ? undefined : claim.mtime },
+    { action: "install", source, content, mode, owner, attributes, mtime: avoidsTime ? undefined : claim.mtime },
     replaced,
   );
   if (name !== nameOf(location)) write.renamedTo = childOf(parentOf(location), name);

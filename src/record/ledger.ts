@@ -117,7 +117,8 @@ export class Ledger {
   }
 
   private addOwner(pkg: string, location: string): void {
-    this.owners.set(location, [...this.ownersOf(location).filter((other) => other !== pkg), pkg]);
+    const others = this.owners.get(location)?.filter((other) => other !== pkg);
+    this.owners.set(location, others ? [...others, pkg] : [pkg]);
   }
 
   private load(pkg: string, record: PackageRecord, locate: Locate, isWithdrawn: boolean): void {

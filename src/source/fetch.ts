@@ -62,7 +62,9 @@ async function fetchPath(typed: string, expected: string | undefined, cwd: strin
       "not-found",
       `${typed || "the source"} ${stats ? "is not a regular file" : "does not exist"}`,
       {
-        hint: stats ? "an archive may be read twice, so a pipe will not do" : "check its path; a URL starts with https://",
+        hint: stats
+          ? "an archive may be read twice, so a pipe will not do"
+          : "check its path; a URL starts with https://",
       },
     );
   }

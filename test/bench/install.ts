@@ -178,7 +178,7 @@ export const INSTALL_WORKLOADS = {
     });
     run(["tar", "-czf", `${root}.tar.gz`, "-C", root, "install.yml", "files"]);
     const stage = join(SCRATCH, "stage");
-    run(["sh", "-c", 'mkdir -p "$0$1" && cp -al "$2/files" "$0$1"', stage, OUT, root]);
+    run(["sh", "-c", 'mkdir -p "$0$1" && cp -a "$2/files" "$0$1"', stage, OUT, root]);
     compare("100,000 files", 3, [
       install(tenThousand(), { name: "rinstall, 10,000 files" }),
       install(root, { target: 12, memory: 400 }),

@@ -68,9 +68,9 @@ export class NewFile {
 
   finish(): Written {
     if (this.isSparse) ftruncateSync(this.fd as number, this.length);
-    const applied = applyMetadata(this.fd as number, this.location, this.metadata);
+    const { stats, refused } = applyMetadata(this.fd as number, this.location, this.metadata);
     this.close();
-    return { ...applied, checksum: this.hasher?.finish(), isRegular: true };
+    return { stats, refused, checksum: this.hasher?.finish(), isRegular: true };
   }
 
   close(): void {

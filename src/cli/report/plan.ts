@@ -42,11 +42,10 @@ export function reportPlan(
   }
 }
 
-function linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied: boolean): string[] {
-  const lines: string[] = [];
+function* linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied: boolean): Generator<string> {
   let next = 0;
   for (const [index, pkg] of packages.entries()) {
-    lines.push(paintOut("bold", `>>> Package ${printable(pkg)}`));
+    yield paintOut("bold", `>>> Package ${printable(pkg)}`);
     const isLast = index === packages.length - 1;
     for (; next < operations.length; next++) {
       const operation = operations[next] as Operation;
@@ -54,8 +53,7 @@ function linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied
       const verb = VERBS[operation.action];
       const source = "source" in operation && operation.source !== undefined ? `${operation.source} -> ` : "";
       if (verb && !operation.isHidden)
-        lines.push(`${paintOut(verb[2], verb[applied ? 1 : 0])} ${printable(source + operation.path)}`);
+        yield `${paintOut(verb[2], verb[applied ? 1 : 0])} ${printable(source + operation.path)}`;
     }
   }
-  return lines;
 }

@@ -6,7 +6,7 @@ import { printable } from "../../printable.js";
 
 const STDOUT = 1;
 const STDERR = 2;
-const LINES_PER_WRITE = 500;
+const CHARACTERS_PER_WRITE = 32 * 1024;
 const ERASE_LINE = "\r\x1b[K";
 const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -51,14 +51,20 @@ export class Terminal {
   }
 
   /** What the command was asked for. Only the form that is printed is worked out. */
-  answer(lines: () => readonly string[], document: () => unknown): void {
+  answer(lines: () => Iterable<string>, document: () => unknown): void {
     const shown = this.json ? [JSON.stringify(document(), (_key, value) => value ?? null, 2)] : lines();
-    for (let start = 0; start < shown.length; start += LINES_PER_WRITE)
-      this.print(`${shown.slice(start, start + LINES_PER_WRITE).join("\n")}\n`);
+    let pending = "";
+    for (const line of shown) {
+      pending += `${line}\n`;
+      if (pending.length < CHARACTERS_PER_WRITE) continue;
+      this.print(pending);
+      pending = "";
+    }
+    if (pending) this.print(pending);
   }
 
   /** An account of what the command does, which --quiet hides. */
-  report(lines: () => readonly string[], document: () => unknown): void {
+  report(lines: () => Iterable<string>, document: () => unknown): void {
     if (this.json || !this.quiet) this.answer(lines, document);
   }
 
