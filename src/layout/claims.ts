@@ -32,7 +32,7 @@ export async function claimsOf(
   function add(pkg: Package, placeholders: Placeholders, entry: Entry, location: Location, members: Member[]): void {
     const { kind } = entry;
     const destinationOf = destinationsOf(directories, pkg, placeholders, entry, location);
-    for (const [source, relative] of namedMembers(entry, members)) {
+    for (const { source, relative } of namedMembers(entry, members)) {
       if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
       const path = destinationOf(relative, source);
       const isCompressed = entry.gzip && !leadsToDirectory(tree, source);
@@ -84,17 +84,17 @@ function asThemeIfDirectory(tree: SourceTree, pkg: Package, entry: Entry): Entry
 }
 
 /** Each member with its path below the entry's destination; none for a lone file, which `dst` may rename. */
-function namedMembers(entry: Entry, members: readonly Member[]): [Member["source"], string | undefined][] {
-  if (!entry.flatten) return members.map(({ source, relative }) => [source, relative]);
-  const named = members.map(({ source, relative, match = "" }): [Member["source"], string | undefined] => [
+function namedMembers(entry: Entry, members: readonly Member[]): readonly Member[] {
+  if (!entry.flatten) return members;
+  const named = members.map(({ source, relative, match = "" }) => ({
     source,
-    relative?.slice(match.lastIndexOf("/") + 1),
-  ]);
+    relative: relative?.slice(match.lastIndexOf("/") + 1),
+  }));
   if (!entry.dst || entry.dst.endsWith("/") || entry.form !== "glob") return named;
   // Several builds may have left the same file; whether they agree shows as a collision.
-  const names = new Set(named.map(([, name]) => name));
+  const names = new Set(named.map(({ relative }) => relative));
   if (names.size <= 1 && members.every(({ relative, match }) => relative === match))
-    return named.map(([source]) => [source, undefined]);
+    return named.map(({ source }) => ({ source }));
   throw new RinstallError(
     "invalid-destination",
     `${entry.src} matches ${names.size} files, so dst cannot be their name`,

@@ -1,12 +1,13 @@
 // From what the user named to a directory, or to a file whose checksum is as they said.
 
 import { createHash } from "node:crypto";
-import { closeSync, openSync, readSync, realpathSync, statSync } from "node:fs";
+import { closeSync, realpathSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
-import { MIB } from "../input/text.js";
+import { ABSENT, RinstallError, tolerating } from "../errors.js";
+import type { Origin } from "../record/model.js";
+import { StoredFile } from "./archive/stored.js";
 import { nothingToSum } from "./project.js";
-import type { Fetched, FetchOptions } from "./types.js";
+import type { ArchiveFile, Fetched, FetchOptions } from "./types.js";
 
 export async function fetchSource(typed: string, options: FetchOptions): Promise<Fetched> {
   const expected = options.sha256?.toLowerCase();
@@ -69,23 +70,20 @@ async function fetchPath(typed: string, expected: string | undefined, cwd: strin
     );
   }
   const archive = { name: typed, file: path };
-  const sha256 = sha256Of(path, typed);
-  assertSum(typed, sha256, expected);
-  return { archive, fileName: basename(path), origin: { type: "archive", location: path, sha256 }, notes: [] };
+  const summing = sha256Of(archive);
+  // Nothing reads an archive before its sum is known to be the one that was asked for.
+  if (expected !== undefined) assertSum(typed, await summing, expected);
+  const origin = summing.then((sha256): Origin => ({ type: "archive", location: path, sha256 }));
+  return { archive, fileName: basename(path), origin, notes: [] };
 }
 
-function sha256Of(path: string, name: string): string {
+async function sha256Of(archive: ArchiveFile): Promise<string> {
   const hash = createHash("sha256");
-  const buffer = Buffer.allocUnsafeSlow(MIB);
-  let fd: number | undefined;
+  const file = await StoredFile.open(archive);
   try {
-    fd = openSync(path, "r");
-    for (let length = readSync(fd, buffer); length > 0; length = readSync(fd, buffer))
-      hash.update(buffer.subarray(0, length));
-  } catch (error) {
-    throw systemError(`read ${name}`, error);
+    for await (const piece of file.pieces()) hash.update(piece);
   } finally {
-    if (fd !== undefined) closeSync(fd);
+    await file.close();
   }
   return hash.digest("hex");
 }

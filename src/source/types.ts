@@ -34,8 +34,8 @@ export interface FetchOptions {
   whileDownloading?<T>(work: (control: Omit<DownloadOptions, "env">) => Promise<T>): Promise<T>;
 }
 
-/** What the user named, ready to be read. */
-export type Fetched = { fileName: string; origin: Origin; notes: string[] } & (
+/** What the user named, ready to be read. A sum that is only for the record may still be in the making. */
+export type Fetched = { fileName: string; origin: Origin | Promise<Origin>; notes: string[] } & (
   | { archive: ArchiveFile; directory?: undefined; typedPath?: undefined }
   | { archive?: undefined; directory: string; typedPath: string }
 );

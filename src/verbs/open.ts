@@ -66,9 +66,9 @@ async function open(options: SourceOptions): Promise<Project> {
     return openProject(options);
   }
   const fetched = await (await import("../source/fetch.js")).fetchSource(typed, options);
-  const project = await projectOf(fetched, options);
+  const [project, origin] = await Promise.all([projectOf(fetched, options), fetched.origin]);
   const layout = options.isStaged ? "staged" : "specPath" in project ? undefined : "guessed";
-  return { ...project, origin: { ...fetched.origin, layout }, notes: [...fetched.notes, ...(project.notes ?? [])] };
+  return { ...project, origin: { ...origin, layout }, notes: [...fetched.notes, ...(project.notes ?? [])] };
 }
 
 async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Project> {
@@ -82,8 +82,11 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
     ]);
     const isLoose = options.source !== undefined;
     const tree = await indexArchive(archive, isLoose ? fileName.replace(/\.(gz|xz|zst|bz2)$/, "") : undefined, options);
-    if (!isLoose || isListed(tree)) return projectIn(tree, archive.name, options);
-    return guessed(tree, "/", { ...options, fileName, isLoneFile: tree.isLoneFile });
+    const project = await (!isLoose || isListed(tree)
+      ? projectIn(tree, archive.name, options)
+      : guessed(tree, "/", { ...options, fileName, isLoneFile: tree.isLoneFile }));
+    tree.heads.clear(); // Only guessing reads them.
+    return project;
   }
   if (options.source === undefined)
     throw new RinstallError("not-found", `the archive ${options.tarball} is not a regular file`, {
