@@ -1,10 +1,21 @@
-import { chmodSync, lstatSync, mkdirSync, rmdirSync, rmSync, type Stats, unlink, unlinkSync, writeSync } from "node:fs";
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  rmdir,
+  rmdirSync,
+  rmSync,
+  type Stats,
+  unlink,
+  unlinkSync,
+  writeSync,
+} from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
 
 /** How a file system or the kernel says that it will not make this hard link. */
 export const NO_HARD_LINK: readonly string[] = ["EXDEV", "EPERM", "EACCES", "EMLINK", "ENOTSUP", "ENOSYS"];
 
-const MIN_PARALLEL_DELETIONS = 200;
+const MIN_PARALLEL_DELETIONS = 64;
 const DELETION_LANES = 16;
 
 export function statIfAny(location: string): Stats | undefined {
@@ -53,18 +64,28 @@ export function discardExisting(location: string): boolean {
   return true;
 }
 
-/** Deleting mostly waits for the disk, so many files go side by side. */
 export async function discardAll(locations: readonly string[]): Promise<void> {
-  const left = locations.length < MIN_PARALLEL_DELETIONS ? [...locations] : [];
+  for (const location of await leftBy(unlink, locations)) discardExisting(location);
+}
+
+export async function removeAllEmpty(directories: readonly string[]): Promise<void> {
+  const deepestFirst = (locations: readonly string[]): string[] => locations.toSorted((a, b) => b.length - a.length);
+  for (const directory of deepestFirst(await leftBy(rmdir, deepestFirst(directories)))) removeIfEmpty(directory);
+}
+
+/** Deleting mostly waits for the disk, so many go side by side. Gives those that still need a careful try. */
+async function leftBy(remove: typeof unlink, locations: readonly string[]): Promise<readonly string[]> {
+  if (locations.length < MIN_PARALLEL_DELETIONS) return locations;
+  const left: string[] = [];
   // Each lane takes a stretch of its own, as deletions in one directory wait for each other.
-  const stretch = left.length > 0 ? 0 : Math.ceil(locations.length / DELETION_LANES);
+  const stretch = Math.ceil(locations.length / DELETION_LANES);
   const lanes = Array.from({ length: DELETION_LANES }, async (_, lane) => {
     for (const location of locations.slice(lane * stretch, (lane + 1) * stretch)) {
-      if (await new Promise((done) => unlink(location, done))) left.push(location);
+      if (await new Promise((done) => remove(location, done))) left.push(location);
     }
   });
   await Promise.all(lanes);
-  for (const location of left) discardExisting(location);
+  return left;
 }
 
 export function writeFully(fd: number, bytes: Uint8Array, length: number = bytes.length): void {

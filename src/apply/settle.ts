@@ -5,7 +5,7 @@ import { tolerating } from "../errors.js";
 import { parentOf } from "../paths.js";
 import type { Retiming } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
-import { discard, discardAll, discardExisting, removeIfEmpty, statIfAny } from "./files.js";
+import { discard, discardAll, discardExisting, removeAllEmpty, removeIfEmpty, statIfAny } from "./files.js";
 import { type Inventory, type Journal, namesOf, SHELTER_SUFFIX, type Swap } from "./journal.js";
 import { mergeInto } from "./move.js";
 import { secondsOf } from "./stage/metadata.js";
@@ -38,7 +38,7 @@ export async function finish(journal: Journal): Promise<void> {
   });
   await discardAll(removed);
   for (const time of journal.times ?? []) retime(time);
-  for (const directory of journal.emptied.toSorted((a, b) => b.length - a.length)) removeIfEmpty(directory);
+  await removeAllEmpty(journal.emptied);
 }
 
 /** The directories whose entries a transaction changes. */
