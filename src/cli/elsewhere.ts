@@ -37,6 +37,16 @@ export async function notesOfElsewhere(flags: Given, context: Context): Promise<
   );
 }
 
+/** Files in the way may be the same package's, under a record that is kept in another place. */
+export async function warnOfOtherRecords(names: readonly string[], flags: Given, context: Context): Promise<void> {
+  for (const place of await packagesElsewhere(siteOptionsFrom(flags, context), names)) {
+    for (const name of names.filter((each) => place.packages.includes(each)))
+      context.terminal.warn(
+        `${name} is also recorded elsewhere; if these are its files, update it with ${commandLineOf([...place.flags, "--update"])}`,
+      );
+  }
+}
+
 function wordsFor(command: string, place: Elsewhere, { destdir }: Given): string[] {
   return ["rinstall", command, ...place.flags, ...(destdir === undefined ? [] : ["--destdir", destdir])];
 }

@@ -102,8 +102,8 @@ async function loadCommand(name: string): Promise<Command> {
   const load = COMMANDS.get(name);
   if (load) return (await load()).default;
   throw new RinstallError("usage", `unknown command "${name}"`, {
-    hint: /^up(dat|grad)e$/.test(name)
-      ? 'use "rinstall install --update"'
+    hint: /^(up(dat|grad)e|rm|remove|delete|erase|purge)$/.test(name)
+      ? `use "rinstall ${name.startsWith("up") ? "install --update" : "uninstall"}"`
       : (didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"'),
   });
 }

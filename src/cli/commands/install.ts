@@ -1,4 +1,4 @@
-import { RinstallError } from "../../errors.js";
+import { hasCode, RinstallError } from "../../errors.js";
 import { SHELLS } from "../../spec/kinds.js";
 import { prepareInstall } from "../../verbs/install.js";
 import { changePackages } from "../change-packages.js";
@@ -117,15 +117,17 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (flags.mergeConfig && flags.updateConfig) throw contradiction("--merge-config", "--update-config");
-    const planner = await prepareInstall(
-      await projectFrom({ ...flags, willApply: flags.yes }, source, context),
-      options,
-    );
+    const project = await projectFrom({ ...flags, willApply: flags.yes }, source, context);
+    const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(
         "the prefix is /usr/local; a distribution's package usually passes --prefix /usr --sysconfdir /etc",
       );
     }
-    await changePackages(planner, flags, context);
+    await changePackages(planner, flags, context).catch(async (error) => {
+      const names = options.packages ?? project.spec.packages.map(({ name }) => name);
+      if (hasCode(error, "conflict")) await (await import("../elsewhere.js")).warnOfOtherRecords(names, flags, context);
+      throw error;
+    });
   },
 });
