@@ -17,7 +17,16 @@ function installed() {
 test("list, files and owner", () => {
   const { box, ask, json } = installed();
   expect(ask("list").stdout).toBe("bar\nfoo\n");
-  expect(json("list").packages[1]).toEqual({ name: "foo", record: `${box.prefix}/var/rinstall/foo.pkg`, files: 5 });
+  expect(json("list").packages[1]).toEqual({
+    name: "foo",
+    record: `${box.prefix}/var/rinstall/foo.pkg`,
+    files: 5,
+    size: 4,
+    version: null,
+    installed: expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:]{8}Z$/),
+    source: { type: "directory", location: box.path("project") },
+    waiting: [],
+  });
   expect(ask("files", "foo").stdout.replaceAll(box.prefix, "")).toBe("/etc/foo/c\n/lib/a\n/lib/b\n/lib/c\n/lib/l\n");
   expect(json("files", "foo").files.at(-1)).toEqual({
     path: `${box.prefix}/lib/l`,

@@ -94,9 +94,10 @@ describe("every kind", () => {
     expect(real.stdout).toBe(dry.stdout.replaceAll("Would install", "Installing"));
     expect(box.files()).toEqual(Object.fromEntries(CASES.map(([, file, system]) => [system, file])));
     const listed = [...real.stdout.matchAll(/ -> (.*)/g)].map((match) => match[1].slice(box.prefix.length + 1));
+    // rinstall's own copies of shipped configuration are not announced.
     expect(listed.sort()).toEqual(
       Object.keys(box.tree())
-        .filter((path) => !path.endsWith("/"))
+        .filter((path) => !path.endsWith("/") && !path.startsWith("var/rinstall/shipped/"))
         .sort(),
     );
     for (const [key, , system] of CASES)
