@@ -20,8 +20,7 @@ test.skipIf(process.platform !== "linux" || process.arch !== "x64" || lacks("man
     versions.forEach((version, index) => {
       box.ok(["install", archives[index], "-y", "--no-sync", ...(index > 0 ? ["--update"] : [])], user);
       expect(box.succeed([`${box.home}/.local/bin/${name}`, "--version"], user)).toContain(version);
-      const records = Object.keys(box.tree("home")).filter((path) => path.endsWith(".pkg"));
-      expect(records).toEqual([`.local/share/rinstall/${name}.pkg`]);
+      expect(box.ok(["list"], user).stdout).toBe(`${name}\n`);
       if (page) expect(box.succeed(["man", "-w", name], { env })).toMatch(new RegExp(`^${box.home}/.*/man1/${page}\n`));
     });
 
