@@ -8,6 +8,10 @@ import { reportError } from "./report/error.js";
 import { Terminal } from "./report/terminal.js";
 
 const STATUSES: Partial<Record<ErrorCode, number>> = { usage: 2, "command-failed": 126, "command-not-found": 127 };
+const OTHER_TOOLS_WORDS: [ours: string, theirs: string[]][] = [
+  ["install --update", ["update", "upgrade"]],
+  ["uninstall", ["rm", "remove", "delete", "erase", "purge"]],
+];
 const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 
 /** Runs one command line, and gives the exit status. `program` is the name that it was called by. */
@@ -101,9 +105,8 @@ function takesValue({ flags }: Command, word: string = ""): boolean {
 async function loadCommand(name: string): Promise<Command> {
   const load = COMMANDS.get(name);
   if (load) return (await load()).default;
+  const [ours] = OTHER_TOOLS_WORDS.find(([, words]) => words.includes(name)) ?? [];
   throw new RinstallError("usage", `unknown command "${name}"`, {
-    hint: /^(up(dat|grad)e|rm|remove|delete|erase|purge)$/.test(name)
-      ? `use "rinstall ${name.startsWith("up") ? "install --update" : "uninstall"}"`
-      : (didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"'),
+    hint: ours ? `use "rinstall ${ours}"` : (didYouMean(name, [...COMMANDS.keys()]) ?? 'see "rinstall --help"'),
   });
 }
