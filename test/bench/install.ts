@@ -33,6 +33,11 @@ const install = (root, more = {}) => ({
   ...more,
 });
 
+function installAfresh(root) {
+  clear();
+  run(installWords(root, "--no-sync"));
+}
+
 function peers(root) {
   const setUps = [
     [
@@ -92,10 +97,7 @@ export const INSTALL_WORKLOADS = {
 
   installed() {
     const root = tenThousand();
-    const before = () => {
-      clear();
-      run(installWords(root, "--no-sync"));
-    };
+    const before = () => installAfresh(root);
     compare("10,000 files, once installed", 7, [
       install(root, { name: "first install", words: installWords(root) }),
       install(root, { name: "first install, --no-sync" }),
@@ -106,10 +108,7 @@ export const INSTALL_WORKLOADS = {
 
   uninstall() {
     const root = tenThousand();
-    const before = () => {
-      clear();
-      run(installWords(root, "--no-sync"));
-    };
+    const before = () => installAfresh(root);
     compare("Removing 10,000 files", 7, [
       { name: "rm -rf", words: ["rm", "-rf", OUT], before },
       {
