@@ -19,6 +19,10 @@ function underStrace(box, words, options) {
 export function traceOf(box, words, area = "area") {
   const result = underStrace(box, words, ["--seccomp-bpf"]);
   expect(result.status, result.stderr).toBe(0);
+  return changesTraced(box, area);
+}
+
+function changesTraced(box, area = "area") {
   const counts = new Map();
   return box
     .read("trace")
@@ -69,18 +73,23 @@ export function breakAt(box, words, { name, number }, fault) {
  */
 export function sweep(box, { words, recovery, fault, ends, pick = (calls) => calls, normalise = (state) => state }) {
   const reset = checkpoint(box, `start-${fault}`);
+  // The trace must start from a restored copy too: a copy has lost its stamps, so more files are opened.
+  reset();
   const current = () => normalise(stateOf(box));
   const before = current();
   const calls = pick(traceOf(box, words));
   const states = ends ?? { old: before, new: current() };
   const outcomes = { old: 0, new: 0 };
-  let hits = 0;
+  let [hits, aimed] = [0, 0];
   for (const call of calls) {
     reset();
     const label = `${fault} at ${call.name} #${call.number} ${call.paths.join(" ")}`;
     const { status, stderr, wasHit } = breakAt(box, words, call, fault);
     hits += Number(wasHit);
-    if (fault !== "kill" && !ends && status !== null) {
+    // The number of reads varies a little between runs, so now and then the fault lands on one of those instead.
+    const isAimed = changesTraced(box).some(({ name, number }) => name === call.name && number === call.number);
+    aimed += Number(isAimed);
+    if (isAimed && fault !== "kill" && !ends && status !== null) {
       expect(current(), `${label}\n${stderr}`).toEqual(status === 0 ? states.new : states.old);
       if (status !== 0) expect(stderr, label).toMatch(fault.startsWith("SIG") ? /interrupted/ : /cannot .*\//);
     }
@@ -92,6 +101,8 @@ export function sweep(box, { words, recovery, fault, ends, pick = (calls) => cal
   reset();
   expect(calls.length).toBeGreaterThan(5);
   expect(hits).toBeGreaterThanOrEqual(calls.length * 0.9);
-  console.log(`${words[0]}, ${fault}: ${calls.length} points, ${hits} hit, ${outcomes.old} old, ${outcomes.new} new`);
+  expect(aimed).toBeGreaterThanOrEqual(calls.length * 0.7);
+  const ended = `${outcomes.old} old, ${outcomes.new} new`;
+  console.log(`${words[0]}, ${fault}: ${calls.length} points, ${hits} hit, ${aimed} at a change, ${ended}`);
   return outcomes;
 }
