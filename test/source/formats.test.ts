@@ -2,15 +2,18 @@ import * as fs from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { indexArchive } from "../../src/source/archive/index-archive.js";
+import { PIECE_BYTES } from "../../src/source/archive/stored.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
 const SEED = Number(process.env.SEED ?? 20261218);
 const SPEC = { "install.yml": spec("data: [d]") };
 /** Dense in what the filters for machine code act on. */
-const CODE = Buffer.from(
+const CODE_SAMPLE = Buffer.from(
   fc.sample(fc.constantFrom(0, 0, 0xff, 0xe8, 0xe9, 0xeb, 0x94, 0x90, 1, 0x7f), { seed: SEED, numRuns: 300_001 }),
 );
+/** Longer than a piece, so that it crosses a decoder's buffers. */
+const CODE = Buffer.alloc(PIECE_BYTES + 100_001, CODE_SAMPLE);
 
 function make(box, script) {
   const result = box.exec(["sh", "-ec", script]);
@@ -42,7 +45,9 @@ describe.for([
   ["pzstd", tarThrough("pzstd -q")],
   ...["bzip2 -1", inTwo("bzip2", "bzip2 < /dev/null")].map((filter) => ["bzip2", tarThrough(filter)]),
   ["gzip", tarThrough(inTwo("gzip"))],
-  ...["", "-0", "-fz", "-fd", "-D"].map((flags) => ["zip", zipped(flags)]),
+  ...["", "-0", "-fz", "-D"].map((flags) => ["zip", zipped(flags)]),
+  // Some builds of zip refuse a symlink together with data descriptors.
+  ["zip", `rm d/link; ${zipped("-fd")}`],
   ["bsdtar", "bsdtar --format=zip -cf ../a install.yml d"],
 ])("%s: %s", ([tool, script]) => {
   test.skipIf(lacks(tool))("installs what the directory does", () => {
@@ -140,6 +145,21 @@ test.skipIf(lacks("python3"))(
     expect([items.get("/d/run").mode, items.get("/d/text").mode]).toEqual([0o755, 0o644]);
   },
 );
+
+test.skipIf(lacks("zip")).for([
+  [5000, 10],
+  [5000, 4999],
+  [5000, 5001],
+  [3 * PIECE_BYTES, 10],
+  [3 * PIECE_BYTES, 2 * PIECE_BYTES],
+])("a zip member of %i bytes that claims %i is refused", async ([size, claimed]) => {
+  const box = new Sandbox({ ...SPEC, d: "x".repeat(size) });
+  make(box, zipped(""));
+  const bytes = fs.readFileSync(box.path("a"));
+  bytes.writeUInt32LE(claimed, bytes.lastIndexOf("PK\x01\x02") + 24);
+  fs.writeFileSync(box.path("a"), bytes);
+  await expect(indexArchive({ name: "a", file: box.path("a") })).rejects.toThrow("d has a wrong size");
+});
 
 test.skipIf(lacks("zip"))("a zip keeps times to the second", async () => {
   const box = new Sandbox({ ...SPEC, d: "" });
