@@ -46,11 +46,11 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
   const atTop = (pattern: RegExp): boolean => files.some(({ directory, name }) => !directory && pattern.test(name));
   const build = BUILDS.find(([file]) => atTop(file))?.[1];
   const hasBuildFile = build !== undefined || atTop(MAKEFILE);
-  if (!hasBuildFile && programs.length > 0 && files.some((file) => isForUsers(file) && isCompiled(file))) return;
   const isEvident = (file: Found): boolean => isInBin(file) || isNamedFor(pkg, file);
   // Deep in a source tree, a compiled file is a tool or a sample.
-  if (programs.some((file) => isCompiled(file) && (!file.directory || isEvident(file)))) return;
-
+  const isBuilt = (): boolean =>
+    programs.some((file) => isCompiled(file) && (!file.directory || isEvident(file))) ||
+    (!hasBuildFile && programs.length > 0 && files.some((file) => isForUsers(file) && isCompiled(file)));
   const hasCode = files.some(
     ({ name, directory }) => COMPILED_LANGUAGE.test(name) && !directory.split("/").some((part) => SKIPPED.test(part)),
   );
@@ -58,7 +58,7 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
     ? build !== undefined || (hasBuildFile && hasCode)
     : hasBuildFile || hasCode;
   const staged = `rinstall install --staged stage --name ${/^[\w.+-]+$/.test(pkg) ? pkg : "NAME"}`;
-  if (isSource) {
+  if (isSource && !isBuilt()) {
     throw new RinstallError(
       "invalid-source",
       `${fileName} seems to be source code: it has no built program and no install.yml`,
