@@ -1,9 +1,11 @@
-import { close, fstat, open, read } from "node:fs";
+import { close, fstat, open, read, readSync } from "node:fs";
 import { promisify } from "node:util";
 import { systemError } from "../../errors.js";
 import type { ArchiveFile } from "../types.js";
 
-export const PIECE_BYTES = 256 * 1024;
+export const PIECE_BYTES = 1024 * 1024;
+/** Up to this, as for a zip's headers, handing a read to another thread takes longer than the read. */
+const MAX_DIRECT_READ_BYTES = 64 * 1024;
 
 /** An archive's bytes as they are on disk. It is read only by position, so readers may share a descriptor. */
 export class StoredFile {
@@ -29,10 +31,7 @@ export class StoredFile {
     const buffer = Buffer.allocUnsafe(length);
     let filled = 0;
     while (filled < length) {
-      const { bytesRead } = await reading(
-        this.archive,
-        promisify(read)(this.descriptor, buffer, filled, length - filled, position + filled),
-      );
+      const bytesRead = await reading(this.archive, this.readInto(buffer.subarray(filled), position + filled));
       if (bytesRead === 0) break;
       filled += bytesRead;
     }
@@ -50,6 +49,11 @@ export class StoredFile {
 
   async close(): Promise<void> {
     if (typeof this.archive.file === "string") await promisify(close)(this.descriptor);
+  }
+
+  private async readInto(buffer: Buffer, position: number): Promise<number> {
+    if (buffer.length <= MAX_DIRECT_READ_BYTES) return readSync(this.descriptor, buffer, 0, buffer.length, position);
+    return (await promisify(read)(this.descriptor, buffer, 0, buffer.length, position)).bytesRead;
   }
 }
 

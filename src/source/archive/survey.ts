@@ -125,6 +125,6 @@ export async function surveyInto(
     };
   }
 
-  await scanArchive(archive, { loneName, onMember });
-  archive.spool = spool?.finish();
+  await scanArchive(archive, { loneName, onMember, between: () => spool?.backlog?.then(() => false) ?? false });
+  archive.spool = await spool?.finish();
 }

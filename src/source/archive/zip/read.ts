@@ -2,9 +2,9 @@ import { buffer } from "node:stream/consumers";
 import { createCRC32, type IHasher } from "hash-wasm";
 import { type Entry, fromRandomAccessReaderPromise, RandomAccessReader, type ZipFile } from "yauzl";
 import { RinstallError } from "../../../errors.js";
-import { inflated } from "../compression/deflate.js";
+import { inflated, inflatedAtOnce } from "../compression/deflate.js";
 import { type ArchiveMember, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../member.js";
-import type { StoredFile } from "../stored.js";
+import { PIECE_BYTES, type StoredFile } from "../stored.js";
 import { attributesOf, isFinderData, pathOf } from "./entry.js";
 
 const [STORED, DEFLATE] = [0, 8];
@@ -52,8 +52,7 @@ export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMem
       const path = pathOf(entry);
       const start = await startOf(zip, entry);
       if (isFinderData(path)) continue;
-      const content = contentOf(file.pieces(start, start + entry.compressedSize), entry, crc);
-      yield await memberOf(entry, path, content);
+      yield await memberOf(entry, path, checked(contentOf(file, start, entry), entry, crc));
     }
     // No checksum covers the count of members.
     const next = await file.read(Number(zip.readEntryCursor), DIRECTORY_ENTRY_MAGIC.length);
@@ -93,16 +92,29 @@ async function memberOf(entry: Entry, path: Buffer, content: AsyncGenerator<Buff
   return { ...attributes, path, size, mtime, linkTarget, content };
 }
 
-async function* contentOf(stored: AsyncGenerator<Buffer>, entry: Entry, crc: IHasher): AsyncGenerator<Buffer> {
+async function* contentOf(file: StoredFile, start: number, entry: Entry): AsyncGenerator<Buffer> {
+  const { compressionMethod, compressedSize, uncompressedSize } = entry;
+  const stored = file.pieces(start, start + compressedSize);
+  if (compressionMethod === STORED || compressedSize === 0) return yield* stored;
+  if (Math.max(compressedSize, uncompressedSize) > PIECE_BYTES) return yield* inflated(stored);
+  const whole = inflatedAtOnce(await file.read(start, compressedSize), uncompressedSize);
+  if (!whole) throw wrongSize(entry);
+  yield whole;
+}
+
+async function* checked(content: AsyncGenerator<Buffer>, entry: Entry, crc: IHasher): AsyncGenerator<Buffer> {
   let left = entry.uncompressedSize;
   crc.init();
-  const isDeflated = entry.compressionMethod === DEFLATE && entry.compressedSize > 0;
-  for await (const piece of isDeflated ? inflated(stored, left) : stored) {
+  for await (const piece of content) {
     left -= piece.length;
     if (left < 0) break;
     crc.update(piece);
     yield piece;
   }
-  if (left !== 0) throw damaged(`${pathOf(entry)} has a wrong size`);
+  if (left !== 0) throw wrongSize(entry);
   if (Number.parseInt(crc.digest(), 16) !== entry.crc32) throw damaged(`${pathOf(entry)} has a wrong checksum`);
+}
+
+function wrongSize(entry: Entry): RinstallError {
+  return damaged(`${pathOf(entry)} has a wrong size`);
 }
