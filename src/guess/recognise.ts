@@ -16,6 +16,7 @@ export interface Proposal {
     exclude?: string[];
     mode?: string;
     flatten?: true;
+    config?: true;
   };
   /** What its template needs declared. */
   vars?: Record<string, string>;

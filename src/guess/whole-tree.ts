@@ -4,6 +4,9 @@ import type { Shipped } from "./contents.js";
 import { isProgram } from "./entry-points.js";
 import type { Proposal } from "./recognise.js";
 
+/** Where Maven, Tomcat, Kafka, a JDK and their like keep what people edit. */
+const CONFIGURATION_DIRECTORIES = ["conf", "config", "etc"];
+
 /** The entries that copy the tree. Those of its programs that have no execute bit are given one. */
 export function treeProposals(pkg: string, files: readonly Shipped[], programs: readonly Shipped[]): Proposal[] {
   const hasModes = files.some(({ isExecutable }) => isExecutable);
@@ -14,8 +17,16 @@ export function treeProposals(pkg: string, files: readonly Shipped[], programs: 
   const exclude = unmarked.map(
     ({ path, directory }) => (directory ? "" : "./") + path.replace(/[\\*?[\]{}!]/g, "\\$&"),
   );
+  const configuration = CONFIGURATION_DIRECTORIES.filter((directory) => {
+    const isInside = ({ path }: Shipped): boolean => path.startsWith(`${directory}/`);
+    return files.some(isInside) && !unmarked.some(isInside);
+  });
+  exclude.push(...configuration.map((directory) => `./${directory}`));
   return [
     { key: "libs", fields: { src: ".", dst: `${pkg}/`, exclude: exclude.length > 0 ? exclude : undefined } },
+    ...configuration.map(
+      (src): Proposal => ({ key: "files", fields: { src, dst: `@libdir@/${pkg}/${src}/`, config: true } }),
+    ),
     ...unmarked.map(({ path }) => ({ key: "libs", fields: { src: path, dst: `${pkg}/${path}`, mode: "0755" } })),
   ];
 }

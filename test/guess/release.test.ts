@@ -139,6 +139,20 @@ describe("a whole tree", () => {
     expect([commands, warnings]).toEqual([expected, []]);
   });
 
+  test("keeps edits to its configuration in place through an update", async () => {
+    const edited = ["conf/a.xml", "config/b", "etc/sub/c", "lib/conf/d"];
+    const filled = (text) => Object.fromEntries(edited.map((path) => [path, text]));
+    const { box } = await install({ "bin/tool": SCRIPT, ...filled("one") });
+    box.write(filled("mine"), "prefix/lib/tool").write(filled("two"), "tool-1.0");
+    box.install(box.path("tool-1.0"), "--update");
+    expect(box.files("prefix/lib/tool")).toEqual({
+      "bin/tool": SCRIPT.text,
+      ...filled("mine"),
+      ...Object.fromEntries(edited.slice(0, 3).map((path) => [`${path}.new`, "two"])),
+      "lib/conf/d": "two",
+    });
+  });
+
   test("a program behind an absolute symlink is linked directly", async () => {
     const { links, warnings } = await install({
       "usr/bin/tool": { link: "/usr/share/tool/run" },
