@@ -6,7 +6,7 @@ import { FileVersion } from "../plan/compare.js";
 import { OFFER_SUFFIX } from "../plan/config.js";
 import { printable } from "../printable.js";
 import { createHasher } from "../record/checksum.js";
-import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import { type FileEntry, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { isBinary, readShipped, readSmallFile } from "../record/shipped.js";
 import type { Installation } from "./installed.js";
 
@@ -33,7 +33,12 @@ export async function differencesOf(
   const hasher = await createHasher();
   const differences: Difference[] = [];
 
-  function compare(pkg: string, entry: RecordEntry, isWaiting: boolean): void {
+  /** While a NAME.new waits, the user's edits started from an earlier version than the recorded one. */
+  function originalOf(pkg: string, { checksum, base }: FileEntry, isWaiting: boolean): Buffer | undefined {
+    return readShipped(site.state?.location as string, pkg, (isWaiting && base) || checksum, hasher);
+  }
+
+  function compare(pkg: string, entry: RecordEntry, isOffered: boolean): void {
     const path = disk.show(entry.path);
     const location = disk.locationOf(entry.path);
     const add = (against: Difference["against"], result: Pick<Difference, "patch" | "reason">): void =>
@@ -41,10 +46,10 @@ export async function differencesOf(
     const stats = tolerating(ABSENT, () => lstatSync(location));
     if (stats?.isFile()) accessSync(location, constants.R_OK);
     const local = readSmallFile(location);
+    const offered = isOffered ? readSmallFile(location + OFFER_SUFFIX) : undefined;
     if (!stats) add("shipped", { reason: "is missing" });
     else if (!FileVersion.onDisk(location, stats, hasher).equals(FileVersion.recorded(entry))) {
-      const shipped =
-        local && !isLink(entry) ? readShipped(site.state?.location as string, pkg, entry.checksum, hasher) : undefined;
+      const shipped = local && !isLink(entry) ? originalOf(pkg, entry, offered !== undefined) : undefined;
       if (!local || isLink(entry)) add("shipped", { reason: "is changed, and is too large to compare or not a file" });
       else if (!shipped)
         add("shipped", {
@@ -53,7 +58,6 @@ export async function differencesOf(
         });
       else if (!shipped.equals(local)) add("shipped", patchOf(`${path} (shipped)`, shipped, path, local));
     }
-    const offered = isWaiting ? readSmallFile(location + OFFER_SUFFIX) : undefined;
     if (local && offered && !offered.equals(local)) add("new", patchOf(path, local, path + OFFER_SUFFIX, offered));
   }
 

@@ -197,12 +197,14 @@ describe("diff", () => {
     const { box, update, diff } = installed();
     expect(diff()).toMatchObject({ status: 0, stdout: "" });
     const path = box.write({ [CONF]: lines("one", "mine") }).path(CONF);
-    expect(diff()).toMatchObject({
-      status: 1,
-      stdout: `--- ${path} (shipped)\n+++ ${path}\n@@ -2,4 +2,4 @@\n 2\n 3\n 4\n-end\n+mine\n`,
-    });
+    const edits = `--- ${path} (shipped)\n+++ ${path}\n@@ -2,4 +2,4 @@\n 2\n 3\n 4\n-end\n+mine\n`;
+    expect(diff()).toMatchObject({ status: 1, stdout: edits });
     update();
-    expect(diff().stdout).toContain(`--- ${path}\n+++ ${path}.new\n@@ -1,5 +1,5 @@\n-one\n+two\n`);
+    const offer = `--- ${path}\n+++ ${path}.new\n@@ -1,5 +1,5 @@\n-one\n+two\n 2\n 3\n 4\n-mine\n+end\n`;
+    expect(diff().stdout).toBe(edits + offer);
+    // Once the offer is dealt with, it is the version to compare with.
+    box.write({ [CONF]: lines("two", "mine"), [`${CONF}.new`]: null });
+    expect(diff().stdout).toBe(edits);
   });
 
   test.skipIf(process.geteuid() !== 0)("shows nobody a file that they could not read", () => {
