@@ -40,6 +40,7 @@ describe.skipIf(lacks("git"))("from a fresh clone", () => {
     const { box, clone, succeed, worksAt } = cloned();
     succeed(["npm", "install", "-g", "--prefix", box.path("global"), "--install-links", `git+file://${clone}`]);
     worksAt(box.path("global/bin/rinstall"));
+    expect(box.read("global/share/man/man1/rinstall.1")).toContain(".TH RINSTALL 1");
   });
 
   test("two builds in different directories give the same bytes", () => {
