@@ -56,10 +56,18 @@ export async function planInstall(
   return draft.finish(names);
 }
 
-function describe({ disk, draft, ledger }: Planning, { name, version }: Package, source: Origin | undefined): void {
+function describe(
+  { disk, draft, ledger }: Planning,
+  { name, version, vars }: Package,
+  source: Origin | undefined,
+): void {
+  const set = [...(vars ?? [])].flatMap(([key, { place }]) => (place ? [] : key));
   // A staged record travels to other machines, and must be the same from every build.
-  ledger.open(name).details = disk.destdir ? { version } : { version, installed: installTimeNow(), source };
+  const local = disk.destdir ? {} : { installed: installTimeNow(), source };
+  ledger.open(name).details = { version, ...local, set: set.length > 0 ? set : undefined };
   const old = ledger.records.get(name)?.details;
+  for (const key of old?.set?.filter((each) => vars?.has(each) && !set.includes(each)) ?? [])
+    draft.warnings.push(`${name} was installed with --set ${key}=...; pass that again, or ${key} gets its default`);
   if (version !== undefined && old?.version !== undefined && version !== old.version)
     draft.notes.push(`${name} goes from ${old.version} to ${version}`);
   if (old?.source?.layout === "staged" && source?.layout === "guessed")

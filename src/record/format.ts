@@ -35,7 +35,7 @@ export function parseRecord(file: TextFile): PackageRecord {
   return {
     path: tidy(stored.path),
     format: stored.format,
-    details: { version: stored.version, installed: stored.installed, source: stored.source },
+    details: { version: stored.version, installed: stored.installed, source: stored.source, set: stored.set },
     entries,
     directories: (stored.directories ?? []).map(tidy),
     displaced: (stored.displaced ?? []).map((layer) => ({ ...layer, path: tidy(layer.path), copy: tidy(layer.copy) })),

@@ -16,6 +16,8 @@ export interface PackageDetails {
   /** When and from where. Both are absent under a destdir, and in older records. */
   installed?: string;
   source?: Origin;
+  /** The vars that the command line set. Not their values: those may be secret, and anyone can read a record. */
+  set?: string[];
 }
 
 export interface Origin {

@@ -114,6 +114,16 @@ describe("vars", () => {
     expect(installed(box, "--set", "N=4", "--set", "EMPTY=a=$&")["lib/py4/t"]).toBe("P/lib/py4 [a=$&] @other@");
   });
 
+  test("an update that forgets --set is warned, though no value is recorded", () => {
+    const box = project(body, files);
+    box.install("--set", "EMPTY=swordfish");
+    expect(box.read("prefix/var/rinstall/foo.pkg")).not.toContain("swordfish");
+    const warningsOf = (...flags) => box.install("-U", ...flags).stderr;
+    expect(warningsOf("--set", "EMPTY=other")).not.toContain("--set");
+    expect(warningsOf()).toContain("foo was installed with --set EMPTY=...; pass that again");
+    expect(warningsOf()).not.toContain("--set");
+  });
+
   test.each([
     ['vars: {A: "@B@", B: "x@A@"}', "vars refer to each other: A -> B -> A"],
     ['vars: {A: "@libdri@"}', 'did you mean "libdir"'],
