@@ -12,6 +12,11 @@ export function printable(text: string): string {
   });
 }
 
+/** The first few, and how many more there are. */
+export function someOf(names: readonly string[], most: number = 5): string {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
 /** For a person to paste into a shell. */
 export function commandLineOf(command: readonly string[]): string {
   return command.map(quoted).join(" ");

@@ -69,6 +69,6 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
   }
   if (programs.length > 0) return;
   throw new RinstallError("invalid-source", `${fileName} has no program and no install.yml`, {
-    hint: `list its files in an install.yml, or lay them out under stage/ as they belong under / and run ${staged}`,
+    hint: `list its files in an install.yml, or, if they lie as they belong under /, pass the tree to --staged: ${staged}`,
   });
 }

@@ -1,4 +1,5 @@
 // Guesses the install.yml of a prebuilt release that has none.
+import { someOf } from "../printable.js";
 import type { SourceTree } from "../source/types.js";
 import { mismatchOf, platformOf } from "./binary.js";
 import { forPeople, forReaders } from "./companions.js";
@@ -12,7 +13,6 @@ import { asLink, treeProposals } from "./whole-tree.js";
 
 /** These name no package. */
 const GENERIC_NAME = /^(package|usr|local|opt|s?bin|dist|build|out|release|download|latest|archive)$/;
-const MAX_LISTED = 5;
 
 export interface ReleaseOptions {
   /** The file's or directory's name as downloaded. */
@@ -66,11 +66,11 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
       ? "there is no install.yml, so the layout is a guess: each file goes to the directory for its kind"
       : `there is no install.yml, so the layout is a guess: the tree stays whole in libdir/${name}, with links to its programs`,
   ];
-  if (leftOut.length > 0) notes.push(`left out what macOS added to the archive: ${listOf(leftOut)}`);
+  if (leftOut.length > 0) notes.push(`left out what macOS added to the archive: ${someOf(leftOut)}`);
   const warnings = platformWarnings(programs, commandFor);
   const absolute = files.filter(({ link }) => link?.startsWith("/")).map(({ path }) => path);
   if (absolute.length > 0)
-    warnings.push(`absolute symlinks lead out of the tree: ${listOf(absolute)}; if it is an image of /, use --staged`);
+    warnings.push(`absolute symlinks lead out of the tree: ${someOf(absolute)}; if it is an image of /, use --staged`);
   const proposals = apart ?? [...treeProposals(name, files, programs), ...linksTo(name, wanted, warnings)];
   return { text: specTextOf(name, proposals, { version }), root, name, version, notes, warnings };
 }
@@ -95,7 +95,7 @@ function linksTo(pkg: string, wanted: ReadonlyMap<Shipped, Proposal>, warnings: 
     else unlinked.push(file.path);
   }
   if (unlinked.length > 0)
-    warnings.push(`no link is made to ${listOf(unlinked)}: another file has the name, or the path holds an @variable@`);
+    warnings.push(`no link is made to ${someOf(unlinked)}: another file has the name, or the path holds an @variable@`);
   return [...links.values()];
 }
 
@@ -105,10 +105,5 @@ function platformWarnings(programs: readonly Shipped[], commandFor: (file: Shipp
     const mismatch = mismatchOf(platformOf(file.head()));
     if (mismatch) commands.set(mismatch, [...(commands.get(mismatch) ?? []), commandFor(file)]);
   }
-  return [...commands].map(([mismatch, names]) => `${listOf(names)} ${names.length > 1 ? "are" : "is"} ${mismatch}`);
-}
-
-function listOf(names: readonly string[]): string {
-  const more = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "";
-  return names.slice(0, MAX_LISTED).join(", ") + more;
+  return [...commands].map(([mismatch, names]) => `${someOf(names)} ${names.length > 1 ? "are" : "is"} ${mismatch}`);
 }

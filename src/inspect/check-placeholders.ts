@@ -4,6 +4,7 @@ import { VARIABLE_NAMES } from "../dirs/variables.js";
 import type { Placeholders } from "../layout/placeholders.js";
 import { renderTemplate } from "../layout/template.js";
 import type { Claim } from "../layout/types.js";
+import { someOf } from "../printable.js";
 import { isAtLeast, type Version } from "../spec/kinds.js";
 import type { Entry } from "../spec/model.js";
 import type { Doubt } from "./rehearse.js";
@@ -53,9 +54,8 @@ function namesIn(text: string, placeholders: Placeholders): string[] {
 function doubtsOf(entry: Entry, key: string, what: string, names: string[], remedy: (name: string) => string): Doubt[] {
   const [first] = names;
   if (first === undefined) return [];
-  const shown = names.slice(0, MAX_NAMED).map((name) => `@${name}@`);
-  const rest = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : "";
-  const message = `${shown.join(", ")}${rest} in ${what} will not be filled in: ${remedy(first)}`;
+  const shown = names.map((name) => `@${name}@`);
+  const message = `${someOf(shown, MAX_NAMED)} in ${what} will not be filled in: ${remedy(first)}`;
   return [{ place: entry.placeOf(key), topic: message, message }];
 }
 

@@ -3,6 +3,7 @@ import type { Scope } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
 import { selectPackages } from "../layout/selection.js";
 import type { Project } from "../source/types.js";
+import { STAGE_MARK } from "../spec/model.js";
 import { completionDoubtsOf } from "./check-completions.js";
 import { linkDoubtsOf } from "./check-links.js";
 import { placeholderDoubtsOf } from "./check-placeholders.js";
@@ -50,10 +51,20 @@ async function doubtsOf(project: Project, directories: Directories, { plan, clai
   return [
     // Some start with a path, whose directory depends on the scope.
     ...plan.warnings.map((message) => ({ message, topic: message.replace(/^\/\S*\//, "") })),
+    ...stageDoubtsOf(project),
     ...placeholderDoubtsOf(claims, spec.version),
     ...linkDoubtsOf(claims, directories, plan.packages.length === spec.packages.length),
     ...(await completionDoubtsOf(claims, sources)),
   ];
+}
+
+function stageDoubtsOf({ specFile }: Project): Doubt[] {
+  const message = `this source is ${STAGE_MARK}, which goes stale; point it at a file of the project, and drop the comment`;
+  return (specFile?.text.split("\n") ?? []).flatMap((text, index) =>
+    text.trimEnd().endsWith(`# ${STAGE_MARK}`)
+      ? { message, topic: STAGE_MARK, place: { file: specFile?.name as string, line: index + 1, column: 1 } }
+      : [],
+  );
 }
 
 function topicOf({ place, topic }: Doubt): string {

@@ -2,6 +2,9 @@ import type { Scope } from "../dirs/variables.js";
 import type { Place } from "../errors.js";
 import type { Kind, Version } from "./kinds.js";
 
+/** The comment on an entry that `init --staged` found no source for. */
+export const STAGE_MARK = "only in the stage";
+
 /** Any version of install.yml, in one shape. */
 export interface Spec {
   version: Version;

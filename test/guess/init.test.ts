@@ -332,3 +332,17 @@ test("what would not pass check is dropped, with the reason", () => {
   expect(Object.keys(lifeOf(box, "a"))).toContain("share/man/man1/a.1");
   expect(commentsIn(box)).toMatch(/dst leads out of bindir.*completions\/c: .* longer than 255 bytes/s);
 });
+
+test("a program is known by its completion's whole name, and neither a build's helper nor git's name is taken", () => {
+  const box = new Sandbox({
+    "todo.sh": script,
+    "GEN-VERSION-FILE": script,
+    todo_completion: "complete -F _todo todo.sh",
+    "etc/git-todo.fish": "complete -c git -a todo",
+    "share/project/list": "data",
+  });
+  expect(Object.keys(lifeOf(box))).toEqual(["bin/todo.sh", "share/bash-completion/completions/todo.sh"]);
+  const text = box.read("project/install.yml");
+  expect(text).toContain("etc/git-todo.fish: it completes git");
+  expect(text).toContain("share/project: list it under data");
+});

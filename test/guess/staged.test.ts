@@ -214,3 +214,20 @@ test("random trees come back", () => {
     endOnFailure: true,
   });
 }, 120_000);
+
+test("another stage is no source, and check warns of an entry that leans on this one", () => {
+  const { box, pkg } = derived(
+    { "stage-opt/opt/x/bin/foo": program("built"), "stage1/loader": "boot" },
+    { "usr/bin/foo": program("built"), "usr/lib/loader": "boot" },
+  );
+  expect([pkg.exe, pkg.libs]).toEqual([[expect.stringMatching(/^\.\.\/stage\//)], [expect.stringMatching(/^stage1/)]]);
+  expect(box.refuses(["check", "--strict"])).toMatch(/install.yml:\d+: this source is only in the stage/);
+});
+
+test("a template is preferred to its filled copy in a directory of any name", () => {
+  const { pkg } = derived(
+    { foo: program("#!/bin/sh\nls @PREFIX@\n"), "foo-1.0.g7c05/foo": program("#!/bin/sh\nls /usr\n") },
+    { "usr/bin/foo": program("#!/bin/sh\nls /usr\n") },
+  );
+  expect(pkg.exe).toEqual([{ src: "foo", tmpl: true }]);
+});

@@ -1,5 +1,5 @@
 // What a proposed install.yml says below its entries.
-import { printable } from "../../printable.js";
+import { printable, someOf } from "../../printable.js";
 import type { Omission } from "../recognise.js";
 import type { Found } from "../survey.js";
 
@@ -15,10 +15,9 @@ const RECIPES: [name: RegExp, installs: RegExp][] = [
 export function commentsOn(omissions: readonly Omission[], files: readonly Found[]): string {
   const byReason = new Map<string, Set<string>>();
   for (const { path, reason } of omissions) byReason.set(reason, (byReason.get(reason) ?? new Set()).add(path));
-  const lines = [...byReason].slice(0, MAX_REASONS).map(([reason, paths]) => {
-    const more = paths.size > MAX_NAMED ? ` and ${paths.size - MAX_NAMED} more` : "";
-    return `  ${[...paths].slice(0, MAX_NAMED).join(", ")}${more}: ${reason}`;
-  });
+  const lines = [...byReason]
+    .slice(0, MAX_REASONS)
+    .map(([reason, paths]) => `  ${someOf([...paths], MAX_NAMED)}: ${reason}`);
   if (byReason.size > MAX_REASONS) lines.push("  and more");
   if (lines.length > 0) lines.unshift("Left out:");
 

@@ -21,6 +21,9 @@ export function completionIn(file: Found, hasVersion: boolean): Guess | undefine
   const named = (shell: string, words: string[], nameFor: (command: string) => string): Guess => {
     const commands = words.map((word) => word.replace(/^["']|["']$|=.*/g, "")).filter((word) => COMMAND.test(word));
     const command = commands.includes(stem) ? stem : (commands[0] ?? stem);
+    // Under git's name, the completion of git-extras would hide git's own.
+    if (stem.startsWith(`${command}-`) && nameFor(command) !== name)
+      return omit(file, `it completes ${command}, which may be another package's`);
     return /^(bash|zsh|fish|(auto)?complet(e|ions?))$/.test(command) && !commands.includes(command)
       ? omit(file, "it does not say which command it completes")
       : finished(`completions.${shell}`, file, hasVersion, nameFor(command));

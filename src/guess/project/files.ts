@@ -10,6 +10,8 @@ import { guessAlone, PAGE_SOURCE } from "./rules.js";
 /** What a unit's template starts from the package's own directories, directly or through an interpreter. */
 const OWN_PROGRAM = /^ExecStart=.*?@(?:s?bindir@|libexecdir@|\w+@\/s?bin)\S*\/([^\s"']+)/im;
 
+const DATA_DIRECTORY = /^share\/([^/]+)(?=\/)/;
+
 const installedNameOf = ({ fields: { src = "", dst } }: Proposal): string =>
   posix.basename(dst && !dst.endsWith("/") ? dst : src);
 
@@ -42,6 +44,12 @@ export function guessFiles(
     ...supportOf(others, programs.filter(isProposal), project),
     ...librariesAmong(files, hasManifest || listed.length > 0),
     ...iconsAmong(others, desktopFiles, project),
+    ...others.flatMap(({ path }) => {
+      const directory = DATA_DIRECTORY.exec(path);
+      return directory?.[1] === project
+        ? omit({ path: directory[0] }, "list it under data if the programs need it")
+        : [];
+    }),
     ...all.flatMap((file) =>
       file.directory === "bin" && !file.endsAt ? omit(file, "it leads to no file of the project") : [],
     ),

@@ -6,6 +6,8 @@ import { C_SOURCE } from "./libraries.js";
 import { finished } from "./templates.js";
 
 const SCRIPT_ENDING = /\.(sh|bash|py|pl|rb|[cm]?js)$/;
+/** Such as git's GIT-VERSION-GEN. */
+const BUILD_HELPER = /^[A-Z]+([-_][A-Z]+)+$/;
 const USUAL_DIRECTORY = /^(|bin|build(\/bin)?)$/;
 const OTHER_DIRECTORY = /^(build\/)?(scripts?|src|programs?|cli|tools?)$/;
 
@@ -31,8 +33,8 @@ export function programsAmong(files: readonly Surveyed[], clues: Clues): Guess[]
   );
   const hasOwnBuild = hasManifest || files.some(({ name }) => C_SOURCE.test(name));
   const isSure = (file: Surveyed): boolean => {
-    if (file.directory === "bin" || documented.has(commandOf(file))) return true;
-    if (hasManifest) return false;
+    if (file.directory === "bin" || documented.has(commandOf(file)) || documented.has(nameOf(file))) return true;
+    if (hasManifest || BUILD_HELPER.test(file.name)) return false;
     const isUsual = USUAL_DIRECTORY.test(file.directory);
     if (commandOf(file) === project) return isUsual || isCompiled(file) || documented.size === 0;
     if (isCompiled(file)) return isUsual;

@@ -6,6 +6,7 @@ import { RinstallError } from "../../errors.js";
 import { isWithin } from "../../paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { KINDS } from "../../spec/kinds.js";
+import { STAGE_MARK } from "../../spec/model.js";
 import { packageTextOf } from "../spec-text.js";
 import { listingsOf } from "./grouping.js";
 import { Lister } from "./listings.js";
@@ -70,7 +71,7 @@ function textOf(name: string, listings: readonly Listing[], settings: object): s
     const given = Object.values(fields).filter((value) => value !== undefined);
     const flow = !fields.replace && String(fields.exclude).length < 60;
     const value = document.createNode(given.length === 1 ? given[0] : fields, { flow, aliasDuplicateObjects: false });
-    if (isFromStage) value[flow ? "comment" : "commentBefore"] = " only in the stage";
+    if (isFromStage) value[flow ? "comment" : "commentBefore"] = ` ${STAGE_MARK}`;
     return { key, value };
   });
   return packageTextOf(name, entries, settings);

@@ -26,7 +26,10 @@ export function originsOf(trees: Trees, vocabulary: Vocabulary): Origins {
       // The build may have left its result in the project, and that would not follow a change of prefix.
       const templates = catalogue
         .namesakesOf(file.path)
-        .filter((other) => isNamedAsTemplate(other) || (isBuilt(copy.file) && !isBuilt(other)));
+        .filter(
+          (other) =>
+            isNamedAsTemplate(other) || (isBuilt(copy.file) && !isBuilt(other)) || isTemplateAbove(other, copy.file),
+        );
       return (templates.length > 0 && editedFrom(templates, [], textOf(file))) || copy;
     }
     if (!file.path.endsWith(".gz")) return changedFrom(file.path, sizeOf(file), () => textOf(file));
@@ -37,6 +40,13 @@ export function originsOf(trees: Trees, vocabulary: Vocabulary): Origins {
       catalogue.copyOf(path, bytes.length, () => digestOfBytes(bytes)) ??
       changedFrom(path, bytes.length, () => decoded(bytes));
     return plain && { ...plain, gzip: true, copies: undefined };
+  }
+
+  /** A build's directory may have any name, so a file nearer the top counts too, if the copy is its filled form. */
+  function isTemplateAbove(other: Node, copy: Node): boolean {
+    if (other.path.split("/").length >= copy.path.split("/").length) return false;
+    const [template, result] = [textOf(other), textOf(copy)];
+    return !!template && !!result && fillingsOf(template, result, () => undefined) !== undefined;
   }
 
   function changedFrom(path: string, size: number, read: () => string | undefined): Origin | undefined {

@@ -1,5 +1,6 @@
 import type { Directories } from "../../dirs/resolve.js";
 import { isWithin } from "../../paths.js";
+import { someOf } from "../../printable.js";
 import type { Trees } from "./trees.js";
 import type { Listing, Node } from "./types.js";
 
@@ -40,6 +41,5 @@ export function remarksOn({ staged, indexes }: Trees, listings: readonly Listing
 }
 
 function naming(remark: string, paths: readonly string[]): string[] {
-  const rest = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : "";
-  return paths.length > 0 ? [`${remark}: ${paths.slice(0, MAX_NAMED).join(", ")}${rest}`] : [];
+  return paths.length > 0 ? [`${remark}: ${someOf(paths, MAX_NAMED)}`] : [];
 }

@@ -2,12 +2,13 @@ import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync } from "node:fs";
 import { RinstallError, throwIfAny } from "../../errors.js";
 import { MIB } from "../../input/text.js";
-import { nameOf } from "../../paths.js";
+import { nameOf, parentOf } from "../../paths.js";
 import type { Source, SourceTree } from "../../source/types.js";
 import { sharedIndexAt } from "../../spec/indexes.js";
 import type { Node } from "./types.js";
 
 const VERSION_CONTROL = /\/\.(git|hg|svn)$/;
+const STAGE_NAME = /\/(stage|destdir)([-_.\d][^/]*)?$/i;
 
 /** The project and the stage, each listed once. */
 export class Trees {
@@ -26,7 +27,10 @@ export class Trees {
     readonly sources: SourceTree,
     readonly stageLocation: string,
   ) {
-    const project = this.read(sources.roots.project, (path) => path === stageLocation || VERSION_CONTROL.test(path));
+    const project = this.read(
+      sources.roots.project,
+      (path) => path === stageLocation || VERSION_CONTROL.test(path) || this.isOtherStage(path),
+    );
     this.projectFiles = leavesOf(project).filter(({ source }) => source.type === "file");
     const stage = this.read(stageLocation, () => false);
     throwIfAny(
@@ -55,6 +59,12 @@ export class Trees {
     const digest = hash.digest("base64");
     this.digests.set(path, digest);
     return digest;
+  }
+
+  /** One for another prefix has the very same files, and is no source either. The top of a stage holds no file. */
+  private isOtherStage(location: string): boolean {
+    if (!STAGE_NAME.test(location) || parentOf(location) !== this.sources.roots.project) return false;
+    return this.sources.list(location).every(({ type }) => type === "directory");
   }
 
   private read(root: string, isClosed: (location: string) => boolean): Node {
