@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { hasCode, RinstallError, systemError, toRinstallError } from "../errors.js";
 import type { Site } from "../plan/site.js";
 import { changesDisk, type Plan, type Planner } from "../plan/types.js";
+import { someOf } from "../printable.js";
 import { provisionalDirectories } from "../record/state.js";
 import { twice } from "./files.js";
 import { flushToDisk, skipFlush } from "./flush.js";
@@ -126,6 +127,5 @@ function assertWritable({ unwritable }: Plan): void {
 }
 
 export function describeUnwritable(directories: readonly string[]): string {
-  const more = directories.length > 5 ? ` and ${directories.length - 5} more` : "";
-  return `cannot write to ${directories.slice(0, 5).join(", ")}${more}: permission denied, or a read-only file system`;
+  return `cannot write to ${someOf(directories)}: permission denied, or a read-only file system`;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { accessSync, constants, lstatSync } from "node:fs";
+import { accessSync, constants, lstatSync, readlinkSync } from "node:fs";
 import { createTwoFilesPatch } from "diff";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
 import { FileVersion } from "../plan/compare.js";
@@ -50,7 +50,12 @@ export async function differencesOf(
     if (!stats) add("shipped", { reason: "is missing" });
     else if (!FileVersion.onDisk(location, stats, hasher).equals(FileVersion.recorded(entry))) {
       const shipped = local && !isLink(entry) ? originalOf(pkg, entry, offered !== undefined) : undefined;
-      if (!local || isLink(entry)) add("shipped", { reason: "is changed, and is too large to compare or not a file" });
+      if (stats.isSymbolicLink() || isLink(entry)) {
+        const is = stats.isSymbolicLink() ? `a symlink to ${readlinkSync(location)}` : "no symlink";
+        add("shipped", {
+          reason: `is ${is}, but was shipped as ${isLink(entry) ? `a symlink to ${entry.target}` : "a file"}`,
+        });
+      } else if (!local) add("shipped", { reason: "is changed, and is too large to compare or not a file" });
       else if (!shipped)
         add("shipped", {
           reason:

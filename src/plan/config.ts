@@ -19,6 +19,7 @@ import {
   replaceFile,
 } from "./moves.js";
 import type { Planning } from "./planning.js";
+import { hasNoOwner } from "./strangers.js";
 
 export const OFFER_SUFFIX = ".new";
 
@@ -53,7 +54,7 @@ export function planEdited(
   const { claim, location, previous, shipped } = existing;
   const { disk, draft, outgoing } = planning;
   if (!previous) {
-    draft.keep(claim.package, claim.path, "skip-config", claim.source);
+    planForeign(planning, existing);
     return;
   }
   const entry = { ...recordEntryOf(planning, claim, shipped.identity), replace: false };
@@ -69,6 +70,18 @@ export function planEdited(
   if (!isLink(entry) && (isNews || isWaiting)) entry.base = base;
   if (isNews) offer(planning, existing);
   else keepOffer(planning, claim, offerLocation);
+}
+
+/** Configuration that differs, and is not the package's. Adopted, it counts as edited, and so gets later versions. */
+function planForeign(planning: InstallPlanning, { claim, location, shipped }: ExistingFile): void {
+  const { disk, draft, ledger, options } = planning;
+  const isAdopted = options.adopt === true && hasNoOwner(planning, location);
+  draft.keep(claim.package, claim.path, isAdopted ? "adopt" : "skip-config", claim.source);
+  if (isAdopted) ownFile(planning, claim, location, recordEntryOf(planning, claim, shipped.identity));
+  else if (!options.adopt && ledger.records.has(claim.package))
+    draft.notes.push(
+      `${disk.show(claim.path)} was there before ${claim.package}, so it is offered no new version; --adopt changes that`,
+    );
 }
 
 function merge(planning: InstallPlanning, existing: ExistingFile, base: string | undefined): boolean {

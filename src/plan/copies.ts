@@ -40,7 +40,7 @@ export async function planCopies(planning: InstallPlanning, isRollback: boolean)
     if (!record) continue;
     // Putting back a file that was edited or deleted must not cost the way back to the version before.
     const isRepair = old?.details.installed !== undefined && !isRollback && isSameVersion(planning, old, record);
-    if (isRepair) record.details = old.details;
+    if (isRepair) record.details = { ...old.details, version: old.details.version ?? record.details.version };
     draft.hidden(() => {
       if (keeper && isRepair) keeper.amend(pkg);
       else if (keeper && old) keeper.keepVersion(pkg, record);
@@ -55,8 +55,9 @@ function isSameVersion({ layout, disk, hasher }: InstallPlanning, old: PackageRe
   const own = ({ entries }: PackageRecord): RecordEntry[] => entries.filter(({ offered }) => !offered);
   const before = new Map(own(old).map((entry) => [entry.path, entry]));
   const entries = own(record);
+  const [was, is] = [old.details.version, record.details.version];
   if (
-    old.details.version !== (record.details.version ?? old.details.version) ||
+    (was !== undefined && is !== undefined && was !== is) ||
     before.size !== entries.length ||
     `${old.directories}` !== `${record.directories}`
   )

@@ -3,6 +3,7 @@
 import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { childOf, isWithin, parentOf } from "../paths.js";
+import { someOf } from "../printable.js";
 import { recordPathOf } from "../record/state.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Planning } from "./planning.js";
@@ -67,7 +68,6 @@ function noteDirectoriesThatStay({ disk, draft, outgoingDirectories }: Planning,
       );
     });
     if (others.length === 0 || !disk.directory(path).exists) continue;
-    const names = others.sort().slice(0, 3).join(", ") + (others.length > 3 ? ` and ${others.length - 3} more` : "");
-    draft.notes.push(`${disk.show(path)} stays, because it is not empty: it holds ${names}`);
+    draft.notes.push(`${disk.show(path)} stays, because it is not empty: it holds ${someOf(others.sort(), 3)}`);
   }
 }

@@ -88,8 +88,12 @@ export async function planRollback(
   planFiles(planning, claims, (claim, location) =>
     planKeptFile(planning, kept, steps.get(`${claim.package}\0${claim.path}`) as Step, claim, location),
   );
-  for (const step of unclaimed)
-    if (wasMissing(step) && (draft.removed.has(step.location) || !disk.stat(step.entry.path))) ownAgain(planning, step);
+  const edited = new Set(draft.operations.flatMap(({ action, location }) => (action === "keep" ? location : [])));
+  for (const step of unclaimed.filter(wasMissing)) {
+    const stats = disk.stat(step.entry.path);
+    if (!stats || draft.removed.has(step.location) || (stats.isFile() && edited.has(step.location)))
+      ownAgain(planning, step);
+  }
   const missing = unclaimed.filter(
     ({ entry, location }) => !entry.offered && (draft.removed.has(location) || !disk.stat(entry.path)),
   );

@@ -30,8 +30,12 @@ export async function systemOwnersIn(
   return (await import("./system-packages.js")).systemOwnersOf([...locations, ...directories], env);
 }
 
-export function isAdoptable({ system }: InstallPlanning, { location, local, shipped }: ExistingFile): boolean {
-  return !system.owners.has(location) && !system.failure && local.equals(shipped);
+export function hasNoOwner({ system }: InstallPlanning, location: string): boolean {
+  return !system.owners.has(location) && !system.failure;
+}
+
+export function isAdoptable(planning: InstallPlanning, { location, local, shipped }: ExistingFile): boolean {
+  return hasNoOwner(planning, location) && local.equals(shipped);
 }
 
 export function refuseStranger(planning: InstallPlanning, existing: ExistingFile): void {
@@ -52,14 +56,11 @@ export function refuseStranger(planning: InstallPlanning, existing: ExistingFile
 }
 
 /** The directories that an earlier `make install` made for these files alone go with them on uninstall. */
-export function adoptDirectories({ layout, ledger, outgoing, system }: InstallPlanning): void {
+export function adoptDirectories(planning: InstallPlanning): void {
+  const { layout, ledger, outgoing } = planning;
   const adopted = new Set<string>();
   for (const location of [...layout.directories.keys()].sort((a, b) => b.length - a.length)) {
-    if (
-      STANDARD_DIRECTORY.test(layout.directories.get(location)?.path ?? "") ||
-      system.owners.has(location) ||
-      system.failure
-    )
+    if (STANDARD_DIRECTORY.test(layout.directories.get(location)?.path ?? "") || !hasNoOwner(planning, location))
       continue;
     const children = tolerating([...ABSENT, "EACCES"], () => readdirSync(location))?.map((name) =>
       childOf(location, name),

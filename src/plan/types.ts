@@ -35,8 +35,8 @@ interface Step {
 
 export type WriteContent =
   | Content
-  /** An existing file of any type, with its owner, mode and times. */
-  | { type: "original"; path: string }
+  /** An existing file of any type, with its owner, mode and times. It is hard-linked, unless it `mustBeCopied`. */
+  | { type: "original"; path: string; mustBeCopied?: boolean }
   | { type: "record"; record: PackageRecord };
 
 export const EMPTIED_DIRECTORY = "emptied directory";

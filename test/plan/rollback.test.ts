@@ -115,6 +115,36 @@ describe("rollback", () => {
     expect(box.exists(KEPT)).toBe(false);
   });
 
+  test("stays possible after the same files are given their forgotten version", () => {
+    const { box, update, rollback } = installed();
+    box.source(TWO).install("-U");
+    update();
+    expect(box.record("foo").version).toBe("2");
+    expect(rollback().stderr).toContain("foo goes from 2 to 1");
+    expect(box.read("prefix/bin/p")).toBe("p1");
+  });
+
+  test("keeps owning configuration that the update put back, and the user then edited", () => {
+    const { box, update, rollback } = installed();
+    box.write({ [CONF]: null });
+    update();
+    box.write({ [CONF]: "mine" });
+    rollback();
+    expect(box.ok(["files", "foo", ...box.system]).stdout).toContain(box.path(CONF));
+    update();
+    expect(box.files("prefix/etc/foo")).toEqual({ c: "mine", "c.new": lines("two") });
+  });
+
+  test("is not spoilt by a write to another name of a replaced file", () => {
+    const { box, update, rollback } = installed();
+    linkSync(box.path("prefix/bin/p"), box.path("other-name"));
+    box.write({ "prefix/share/foo/old/x": "mine" });
+    update();
+    box.write({ "other-name": "later", [`prefix/var/rinstall/saved/foo-1${box.prefix}/share/foo/old/x`]: "later" });
+    rollback();
+    expect(box.files()).toMatchObject({ "bin/p": "p1", "share/foo/old/x": "mine" });
+  });
+
   test("is refused before any change if a kept file is damaged or gone", () => {
     const { box, update, refusesRollback } = installed();
     update();
@@ -205,6 +235,12 @@ describe("diff", () => {
     // Once the offer is dealt with, it is the version to compare with.
     box.write({ [CONF]: lines("two", "mine"), [`${CONF}.new`]: null });
     expect(diff().stdout).toBe(edits);
+  });
+
+  test("names both targets of a changed symlink", () => {
+    const { box, diff } = installed({ "c/site": { link: "a" }, "install.yml": spec("config: [c]") });
+    box.write({ "prefix/etc/foo/site": null }).write({ "prefix/etc/foo/site": { link: "b" } });
+    expect(diff().stdout).toContain("site is a symlink to b, but was shipped as a symlink to a");
   });
 
   test.skipIf(process.geteuid() !== 0)("shows nobody a file that they could not read", () => {

@@ -23,7 +23,7 @@ test("--adopt takes identical files as they are, and uninstall removes them with
   expect(Object.keys(box.tree())).toEqual(["bin/", "etc/", "share/"]);
 });
 
-test("what differs is not adopted: a program is a conflict, and configuration stays the user's", () => {
+test("a program that differs is a conflict, and configuration that differs outlasts the package", () => {
   const box = afterMakeInstall({ ...EARLIER, "bin/p": "other", "etc/foo/c": "mine" });
   const stderr = box.refusesInstall("--adopt");
   expect(stderr).toContain("bin/p exists, and belongs to no package");
@@ -31,6 +31,18 @@ test("what differs is not adopted: a program is a conflict, and configuration st
   box.install("--adopt", "--force");
   box.uninstall("foo");
   expect(box.files()).toEqual({ "bin/p": "other", "etc/foo/c": "mine" });
+});
+
+test("configuration that differs gets new versions once it is adopted, and an update says so until then", () => {
+  const box = afterMakeInstall({ "etc/foo/c": "mine" });
+  box.install();
+  expect(box.source({ c: "c2" }).install("-U").stderr).toContain("etc/foo/c was there before foo");
+  expect(box.install("-U", "--adopt").stdout).toContain("Adopting c -> ");
+  expect(box.run(["diff", ...box.system]).stdout).toMatch(/^-c2$[\s\S]*^\+mine$/m);
+  box.source({ c: "c3" }).install("-U");
+  expect(box.files("prefix/etc/foo")).toEqual({ c: "mine", "c.new": "c3" });
+  box.uninstall("foo");
+  expect(box.files()).toEqual({ "etc/foo/c": "mine" });
 });
 
 test.skipIf(lacks("dpkg-query"))("a file of dpkg's is named as such, and never adopted", () => {

@@ -79,11 +79,11 @@ export function* copySpooled(
 
 /** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
 export function* preserve(
-  original: string,
+  { path: original, mustBeCopied }: { path: string; mustBeCopied?: boolean },
   location: string,
   accessOf: (original: string, stats: Stats) => Access,
 ): Generator<number, Written> {
-  if (linkTo(original, location)) return writtenAt(location);
+  if (!mustBeCopied && linkTo(original, location)) return writtenAt(location);
   const stats = lstatSync(original);
   if (!stats.isFile()) {
     throw new RinstallError("conflict", `cannot set aside ${original}: it is a socket, device or FIFO`, {

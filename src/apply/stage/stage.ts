@@ -68,8 +68,8 @@ export class Staging {
     const members = ofType("member");
     if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pauses);
     for (const file of ofType("original")) {
-      const { path } = file.operation.content as { path: string };
-      await runCopy(file, preserve(path, file.staged, accessOf as NonNullable<typeof accessOf>), pauses);
+      const original = file.operation.content as { path: string };
+      await runCopy(file, preserve(original, file.staged, accessOf as NonNullable<typeof accessOf>), pauses);
     }
     for (const file of firsts)
       if (!file.written && file.operation.content.type !== "record") await stageOther(file, hasher, pauses);
