@@ -3,7 +3,7 @@ import type { PackagePlanner } from "../verbs/install.js";
 import { type ChangeFlags, carryOut, interruptibly } from "./carry-out.js";
 import type { Context } from "./command.js";
 import { runRefreshes } from "./refresh.js";
-import { reportPlan } from "./report/plan.js";
+import { emptyDirectoryNotesOf, reportPlan } from "./report/plan.js";
 import { type RefreshOutcome, reportRefreshes } from "./report/refresh.js";
 import { summarise } from "./report/summary.js";
 
@@ -16,7 +16,7 @@ export async function changePackages(
   let outcomes: RefreshOutcome[] = [];
   const plan = await carryOut(planner, flags, context, async (terminal, plan, applied) => {
     const { notes, refreshes } = advise(plan, planner.directories, context.env);
-    plan.notes.push(...notes);
+    plan.notes.push(...notes, ...(applied ? [] : emptyDirectoryNotesOf(plan)));
     outcomes =
       applied && flags.refresh
         ? await interruptibly(terminal, flags, ({ signal }) => runRefreshes(refreshes, context, signal))

@@ -24,6 +24,9 @@ const TYPE_NAMES: Record<string, string> = {
   integer: "a whole number",
 };
 
+/** The directory's name, typed for the kind that goes there. */
+const MEANT = new Map(Object.entries({ bin: "exe", sbin: "admin-exe", share: "data", etc: "config" }));
+
 /** Checks a tree's `data` against a schema, and points each violation at its line, in file order. */
 export function violationsOf(
   file: TextFile,
@@ -82,7 +85,9 @@ function describe({ keyword, params, parentSchema, data, message }: ErrorObject,
   switch (keyword) {
     case "additionalProperties": {
       const key: string = params.additionalProperty;
-      return [`unknown key "${key}"`, suggest(key, Object.keys(parentSchema?.properties ?? {}))];
+      const known = Object.keys(parentSchema?.properties ?? {});
+      const meant = MEANT.get(key);
+      return [`unknown key "${key}"`, suggest(meant && known.includes(meant) ? meant : key, known)];
     }
     case "required":
       return [

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
-import { PACKAGE_PLACEHOLDER, VARIABLE_NAMES } from "../dirs/variables.js";
+import { isVariable, PACKAGE_PLACEHOLDER, VARIABLE_NAMES } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../paths.js";
@@ -96,6 +96,10 @@ export function destinationsOf(
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
+    const isVariableItself =
+      isVariable(/^@(\w+)@$/.exec(typed)?.[1] ?? "") || Object.values(directories.values).includes(dst);
+    if (isAnywhere && source.type === "file" && isVariableItself)
+      throw invalid(`dst would make a file of the directory ${dst}`, `to put the file in it, write "${typed}/"`);
     const ownName = relative ?? posix.basename(entry.form === "glob" ? source.path : entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;

@@ -3,6 +3,7 @@
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { childOf, isWithin, nameOf } from "../paths.js";
+import { someOf } from "../printable.js";
 import type { Source, SourceTree } from "../source/types.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Package } from "../spec/model.js";
@@ -56,9 +57,10 @@ export function imageClaimsOf(
   }
 
   for (const child of tree.list(root)) visit(child, `/${nameOf(child.path)}`);
-  for (const [maker, [first, ...others]] of indexes) {
-    const paths = others.length > 0 ? `${first} and ${others.length} more` : first;
-    notes.push(`left out ${paths}, which all packages share${maker ? `; ${maker} brings that up to date` : ""}`);
+  for (const [maker, paths] of indexes) {
+    notes.push(
+      `left out ${someOf(paths, 1)}, which all packages share${maker ? `; ${maker} brings that up to date` : ""}`,
+    );
   }
   return claims;
 }

@@ -61,5 +61,6 @@ export async function layOutProject(
       notes.push(`--prefix only places the record: a staged tree goes where it was built for`);
     claims = claims.concat(found);
   }
+  warnings.push(...selection.warnings(packages.some(({ image }) => image)));
   return claims;
 }

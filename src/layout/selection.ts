@@ -1,8 +1,10 @@
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
+import { someOf } from "../printable.js";
 import { isAtLeast, type Kind, kindOf, type Location, SHELLS, type Version } from "../spec/kinds.js";
 import type { Entry, Package, Spec } from "../spec/model.js";
+import type { Matcher } from "./glob.js";
 import type { Placeholders } from "./placeholders.js";
 
 export interface SelectionOptions {
@@ -32,15 +34,37 @@ export function isForThisSystem({ systems }: Entry): boolean {
 export class Selection {
   private readonly leftOut = new Set<Kind>();
   private readonly systemOnly: string[] = [];
+  private readonly matched = new Set<string>();
   private zshInUserScope = false;
 
   private constructor(
     private readonly scope: Scope,
     private readonly extras: boolean,
     private readonly excludedKinds: Set<string>,
-    /** Whether --exclude names this source, given by any of its paths. */
-    readonly excludes: ((path: string) => boolean) | undefined,
+    private readonly globs: Map<string, Matcher>,
   ) {}
+
+  /** Whether --exclude names this source, given by any of its paths. */
+  get excludes(): Matcher | undefined {
+    if (this.globs.size === 0) return undefined;
+    return (path) => {
+      const matching = [...this.globs].filter(([, matches]) => matches(path));
+      for (const [glob] of matching) this.matched.add(glob);
+      return matching.length > 0;
+    };
+  }
+
+  /** For an --exclude that did nothing, as after a typing mistake. */
+  warnings(isImage: boolean): string[] {
+    const unmatched = [...this.globs.keys()].filter((glob) => !this.matched.has(glob));
+    const what = isImage ? "path in the stage" : "kind or source";
+    const warnings = unmatched.map(
+      (glob) => `--exclude ${glob} has no effect: it names no ${what} that would be installed`,
+    );
+    if (isImage && this.excludedKinds.size > 0)
+      warnings.push("a staged tree has no kinds to leave out; give --exclude a path in the stage");
+    return warnings;
+  }
 
   static async of(
     scope: Scope,
@@ -55,18 +79,17 @@ export class Selection {
         (shell) => `completions.${shell}`,
       ),
     );
-    const globs: string[] = [];
+    const globs = new Map<string, Matcher>();
     for (const word of exclude.filter(Boolean)) {
       // Against an older file, a word such as "files" stays the glob that it was.
       const isKnown = (kind: Kind | undefined): boolean => kind?.since !== "0.4.0" || isAtLeast(version, kind.since);
       const keys = word
         .split(",")
         .map((key) => (key === "completions" ? key : isKnown(kindOf(key)) ? kindOf(key)?.key : undefined));
-      if (keys.includes(undefined)) globs.push(word);
+      if (keys.includes(undefined)) globs.set(word, (await import("./glob.js")).excluder([word]));
       else for (const key of keys) kinds.add(key as string);
     }
-    const matcher = globs.length > 0 ? (await import("./glob.js")).excluder(globs) : undefined;
-    return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, matcher);
+    return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, globs);
   }
 
   /** Where the entry goes in this scope; nothing if it is left out. */
@@ -100,11 +123,8 @@ export class Selection {
       names("extra") && `${names("extra")} (add --user-extras)`,
     ];
     const notes = this.leftOut.size > 0 ? [`left out of a user install: ${parts.filter(Boolean).join("; ")}`] : [];
-    const [first, ...others] = this.systemOnly;
-    if (first)
-      notes.push(
-        `left out of a user install: ${first}${others.length > 0 ? ` and ${others.length} more` : ""} (a fixed path)`,
-      );
+    if (this.systemOnly.length > 0)
+      notes.push(`left out of a user install: ${someOf(this.systemOnly, 1)} (a fixed path)`);
     if (this.zshInUserScope)
       notes.push(`zsh finds the completions once ${datarootdir}/zsh/site-functions is in its fpath`);
     return notes;

@@ -168,3 +168,13 @@ test("an install.yml that is a FIFO does not hang the command", () => {
   box.exec(["mkfifo", "install.yml"]);
   expect(box.refusesInstall()).toContain("install.yml is empty");
 });
+
+test("an --exclude that has no effect is warned of", () => {
+  const box = new Sandbox({ a: "a", b: "b", "install.yml": spec("exe: [a, b]") }).write({ "stage/opt/a": "a" });
+  const warningsOf = (...flags) => box.ok(["install", ...box.system, ...flags]).stderr.match(/^warning: .*/gm);
+  expect(warningsOf("--exclude", "a", "--exclude", "docs", "--exclude", "bb")).toEqual([
+    "warning: --exclude bb has no effect: it names no kind or source that would be installed",
+  ]);
+  const staged = ["--staged", box.path("stage"), "--name", "foo", "--destdir", box.path("out")];
+  expect(warningsOf(...staged, "--exclude", "config")).toEqual([expect.stringContaining("has no kinds")]);
+});

@@ -311,3 +311,21 @@ test("icons take a theme's directory, pages go to their main section, and users 
   expect(forUser(box).files).toEqual(["include/a", "lib/pkgconfig/a", ...shared].map((path) => `.local/${path}`));
   expect(project("icons: [{src: a}]").refusesInstall()).toContain('needs the key "dimensions"');
 });
+
+test.each(["@bindir@", "@prefix@/bin"])("a file cannot take the place of the directory %s", (dst) => {
+  expect(project(`files: [{src: a, dst: "${dst}"}]`, { a: "a" }).refusesInstall()).toContain(`write "${dst}/"`);
+});
+
+test("an empty directory shows in the plan, and in verify once it is gone", () => {
+  const box = project('exe: [a], directories: ["@localstatedir@/log/foo", "@bindir@"]', { a: "a" });
+  const directory = box.path("prefix/var/log/foo");
+  expect(box.ok(["install", ...box.system]).stderr).toContain(`new empty directories: ${directory}\n`);
+  box.install();
+  box.ok(["verify", ...box.system]);
+  box.write({ [directory]: null });
+  expect(box.run(["verify", ...box.system])).toMatchObject({ status: 1, stdout: `missing ${directory}\n` });
+});
+
+test("the name of a directory, typed for its kind, gets that kind as the hint", () => {
+  expect(project("bin: [a]", { a: "a" }).refuses(["check"])).toContain('did you mean "exe"?');
+});

@@ -1,6 +1,7 @@
+import { parentOf } from "../../paths.js";
 import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
 import { viewOf } from "../../plan/view.js";
-import { printable } from "../../printable.js";
+import { printable, someOf } from "../../printable.js";
 import type { RefreshOutcome } from "./refresh.js";
 import type { Colour, Terminal } from "./terminal.js";
 
@@ -40,6 +41,13 @@ export function reportPlan(
   for (const operation of terminal.quiet && applied ? plan.operations : []) {
     if (operation.action === "set-aside") terminal.warn(`${operation.source} is set aside as ${operation.path}`);
   }
+}
+
+/** The lines of a plan name only files, so nothing else in a dry run would show these. */
+export function emptyDirectoryNotesOf({ operations }: Plan): string[] {
+  const filled = new Set(operations.map(({ location }) => parentOf(location)));
+  const empty = operations.filter(({ action, location }) => action === "mkdir" && !filled.has(location));
+  return empty.length > 0 ? [`new empty directories: ${someOf(empty.map(({ path }) => path))}`] : [];
 }
 
 function* linesOf({ paintOut }: Terminal, { packages, operations }: Plan, applied: boolean): Generator<string> {
