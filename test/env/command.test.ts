@@ -151,6 +151,17 @@ describe("encryption", () => {
     expect(env("f", "-r", "V", "M")).toBe("M=abc\nV=hello\n");
   });
 
+  test("a file is never rewritten to include itself in place of its values", () => {
+    const { box, env } = stacked();
+    env("--keygen", "-o", "keys.env");
+    env("keys", "-s", "A=1", "-e", "-d", "1", "-o", "secrets.env");
+    const adding = (depth, out) => ["secrets", "-s", "B=2", "-e", "-d", depth, "-o", out];
+    expect(box.refuses(["env", ...adding("1", "secrets.env")])).toContain("pass --depth 2 to keep them");
+    expect(box.refuses(["env", ...adding("2", "keys.env")])).toContain("would lose its values");
+    env(...adding("2", "secrets.env"));
+    expect(env("secrets", "-r", "A", "B")).toBe("A=1\nB=2\n");
+  });
+
   test("files with keys or decrypted secrets are private, and keys are never overwritten", () => {
     const { box, env } = stacked();
     env("--keygen", "-o", "keys.env");

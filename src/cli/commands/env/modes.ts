@@ -1,5 +1,6 @@
 // The modes of `rinstall env`. Exactly one of them runs.
 
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { version } from "../../../../package.json";
 import { generateKeys, hasKey } from "../../../env/ciphers.js";
@@ -11,6 +12,7 @@ import { parseDotenv, parsePairs } from "../../../env/pairs.js";
 import { Resolver } from "../../../env/resolve.js";
 import { clearLines, exportLines, SHELL_NAMES, type Shell, shellOf } from "../../../env/shells.js";
 import { encryptedValues, flattened, resolvedValues, unresolvedValues, type Values } from "../../../env/transform.js";
+import { ABSENT, RinstallError, tolerating } from "../../../errors.js";
 import { suggest } from "../../../input/suggest.js";
 import { readStandardInput } from "../../../input/text.js";
 import type { Context } from "../../command.js";
@@ -120,6 +122,7 @@ async function write(
     (!flags.encrypt || flags.set !== undefined) &&
     [...stack.definitions.values()].some(({ value }) => scalarsOf(value).some(({ tag }) => tag));
   const path = resolve(cwd, flags.out as string);
+  if (depth > 0) assertNotIncluded(path, stack, depth, flags.set !== undefined);
   // New keys never replace old ones, which nothing could bring back.
   await (await import("../../../env/write.js")).writeStackFile(
     path,
@@ -130,6 +133,17 @@ async function write(
     () => [],
     () => ({ changed: true, path }),
   );
+}
+
+/** Such a file would include itself in place of the values that it has, which may be the only copy of a key. */
+function assertNotIncluded(out: string, { sources }: Stack, depth: number, hasAdded: boolean): void {
+  const real = tolerating(ABSENT, () => realpathSync(out));
+  const index = sources.findIndex(({ path }) => realpathSync(path) === real);
+  const needed = sources.length - index + Number(hasAdded);
+  if (index < 0 || needed <= depth) return;
+  throw new RinstallError("conflict", `${out} would lose its values: at this depth it is included, not flattened`, {
+    hint: `pass --depth ${needed} to keep them, or write another file`,
+  });
 }
 
 async function run(command: string[], stack: Stack, { terminal }: Context): Promise<number> {
