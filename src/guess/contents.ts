@@ -15,6 +15,8 @@ export interface Shipped extends Found {
   reachedBy: string;
   /** The path of the file that has its content. */
   endsAt: string;
+  /** A file that only its owner may read, by its own mode or a directory's. */
+  isPrivate: boolean;
 }
 
 export interface Contents {
@@ -42,9 +44,13 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
 
   // A map visits what is added during the loop, so this walks level by level.
   const sources = new Map<string, Source>([["", { type: "directory", path: root, mode: 0 }]]);
-  for (const [path, source] of sources) {
-    if (source.type !== "directory") continue;
-    for (const child of tree.list(source.path)) sources.set((path && `${path}/`) + nameOf(child.path), child);
+  const closed = new Set<string>();
+  for (const [directory, source] of sources) {
+    for (const child of source.type === "directory" ? tree.list(source.path) : []) {
+      const path = (directory && `${directory}/`) + nameOf(child.path);
+      sources.set(path, child);
+      if (closed.has(directory) || (child.mode & 0o044) === 0) closed.add(path);
+    }
   }
 
   const files = [...sources].flatMap(([path, source]): Shipped[] => {
@@ -58,6 +64,7 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
         name: nameOf(path),
         directory: path.slice(0, Math.max(0, path.lastIndexOf("/"))),
         isExecutable: file?.type === "file" && (file.mode & 0o111) !== 0,
+        isPrivate: source.type === "file" && closed.has(path),
         link: source.type === "link" ? source.target : undefined,
         reachedBy: end?.leavesRoot ? end.path : path,
         endsAt: end?.path ?? path,

@@ -14,9 +14,7 @@ export function treeProposals(pkg: string, files: readonly Shipped[], programs: 
   const unmarked = files.filter(
     (file) => file.link === undefined && !file.isExecutable && (hasModes ? ends.has(file.path) : isProgram(file)),
   );
-  const exclude = unmarked.map(
-    ({ path, directory }) => (directory ? "" : "./") + path.replace(/[\\*?[\]{}!]/g, "\\$&"),
-  );
+  const exclude = unmarked.map(({ path }) => exactGlobOf(path));
   const configuration = CONFIGURATION_DIRECTORIES.filter((directory) => {
     const isInside = ({ path }: Shipped): boolean => path.startsWith(`${directory}/`);
     return files.some(isInside) && !unmarked.some(isInside);
@@ -24,11 +22,28 @@ export function treeProposals(pkg: string, files: readonly Shipped[], programs: 
   exclude.push(...configuration.map((directory) => `./${directory}`));
   return [
     { key: "libs", fields: { src: ".", dst: `${pkg}/`, exclude: exclude.length > 0 ? exclude : undefined } },
-    ...configuration.map(
-      (src): Proposal => ({ key: "files", fields: { src, dst: `@libdir@/${pkg}/${src}/`, config: true } }),
-    ),
+    ...configuration.flatMap((directory) => configurationProposals(pkg, directory, files)),
     ...unmarked.map(({ path }) => ({ key: "libs", fields: { src: path, dst: `${pkg}/${path}`, mode: "0755" } })),
   ];
+}
+
+/** What the release closed to others may hold passwords, and stays closed; unless everything is, as after a strict umask. */
+function configurationProposals(pkg: string, directory: string, files: readonly Shipped[]): Proposal[] {
+  const entryOf = (src: string, more: Proposal["fields"]): Proposal => ({
+    key: "files",
+    fields: { src, dst: `@libdir@/${pkg}/${src}`, config: true, ...more },
+  });
+  const isMeant = files.some(({ link, isPrivate }) => link === undefined && !isPrivate);
+  const closed = files.filter(({ path, isPrivate }) => isMeant && isPrivate && path.startsWith(`${directory}/`));
+  const exclude = closed.map(({ path }) => exactGlobOf(path.slice(directory.length + 1)));
+  return [
+    entryOf(directory, { exclude: exclude.length > 0 ? exclude : undefined }),
+    ...closed.map(({ path, isExecutable }) => entryOf(path, { mode: isExecutable ? "0700" : "0600" })),
+  ];
+}
+
+function exactGlobOf(path: string): string {
+  return (path.includes("/") ? "" : "./") + path.replace(/[\\*?[\]{}!]/g, "\\$&");
 }
 
 /** The proposal as a link into the tree. There is none if the path would be read as a template's placeholder. */

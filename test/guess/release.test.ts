@@ -1,3 +1,4 @@
+import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { guessRelease } from "../../src/guess/release.js";
 import { DirectoryTree } from "../../src/source/directory.js";
@@ -151,6 +152,24 @@ describe("a whole tree", () => {
       ...Object.fromEntries(edited.slice(0, 3).map((path) => [`${path}.new`, "two"])),
       "lib/conf/d": "two",
     });
+  });
+
+  test.each([
+    [0o644, ["644", "600", "600"]],
+    [0o600, ["644", "644", "644"]],
+  ])("keeps private configuration private, unless all is (%o)", async (mode, expected) => {
+    const secret = { text: "password", mode: 0o600 };
+    const files = { "conf/open": { text: "", mode }, "conf/users*": secret, "conf/sub/key": secret };
+    const { box } = await install({ ...files, "bin/tool": { ...SCRIPT, mode: mode | 0o100 } });
+    expect(Object.keys(files).map((path) => box.modeOf(`prefix/lib/tool/${path}`))).toEqual(expected);
+  });
+
+  test("so does configuration in a private directory", async () => {
+    const { box } = await install({ "bin/tool": SCRIPT, "conf/users": "password" });
+    chmodSync(box.path("tool-1.0/conf"), 0o700);
+    box.uninstall("tool");
+    box.install(box.path("tool-1.0"));
+    expect(box.modeOf("prefix/lib/tool/conf/users")).toBe("600");
   });
 
   test("a program behind an absolute symlink is linked directly", async () => {
