@@ -131,7 +131,8 @@ function offer(planning: InstallPlanning, edited: ExistingFile): void {
   installFile(planning, claim, location, stats, inheritedAccess(planning, edited)).offered = true;
   planning.offers.add(location);
   const shown = disk.show(claim.path);
-  draft.warnings.push(`${shown.slice(0, -OFFER_SUFFIX.length)} keeps your edits; the new version goes to ${shown}`);
+  const version = planning.isRollback ? "restored version" : "new version";
+  draft.warnings.push(`${shown.slice(0, -OFFER_SUFFIX.length)} keeps your edits; the ${version} goes to ${shown}`);
 }
 
 function keepOffer(planning: InstallPlanning, claim: FileClaim, location: string): void {

@@ -22,8 +22,8 @@ export function discardCopies(planning: Planning, pkg: string): void {
 }
 
 /** Call it once the records are planned. */
-export async function planCopies(planning: InstallPlanning, isRollback: boolean): Promise<void> {
-  const { packages, disk, draft, ledger, options } = planning;
+export async function planCopies(planning: InstallPlanning): Promise<void> {
+  const { packages, disk, draft, ledger, options, isRollback } = planning;
   if (!draft.site.state) return;
   const records = new Map<string, PackageRecord>();
   for (const operation of draft.operations)

@@ -52,7 +52,7 @@ export async function planInstall(
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
   warnOfStrandedEdits(planning);
   planRecords(planning);
-  await planCopies(planning, false);
+  await planCopies(planning);
   return draft.finish(names);
 }
 

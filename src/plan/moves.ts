@@ -38,6 +38,7 @@ export interface InstallPlanning extends Planning {
   merge?(existing: ExistingFile, base: string | undefined): Buffer | string;
   /** By hard-link group: the files that the plan writes, and those that it would leave. */
   links: Map<string, { written: Write[]; left: ExistingFile[] }>;
+  isRollback?: boolean;
   /** When planning began, for stamps. */
   now: number;
 }

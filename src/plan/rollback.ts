@@ -77,7 +77,7 @@ export async function planRollback(
   }
   throwIfAny(draft.problems);
 
-  const planning = await startInstalling(base, claims, options);
+  const planning = { ...(await startInstalling(base, claims, options)), isRollback: true };
   // The old bytes are entitled to their old time.
   for (const outgoing of base.outgoing.values())
     outgoing.entry = { ...outgoing.entry, avoidedTime: undefined } as RecordEntry;
@@ -100,7 +100,7 @@ export async function planRollback(
   for (const { entry } of missing)
     draft.warnings.push(`${disk.show(entry.path)} cannot be brought back: it had been deleted, so no copy was kept`);
   planRecords(planning);
-  await planCopies(planning, true);
+  await planCopies(planning);
   return draft.finish(packages);
 }
 

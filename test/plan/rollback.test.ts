@@ -50,7 +50,7 @@ describe("rollback", () => {
     const { box, update, rollback } = installed();
     update();
     box.write({ [CONF]: "my conf", "prefix/bin/p": "my program" });
-    rollback();
+    expect(rollback().stderr).toContain("keeps your edits; the restored version goes to");
     expect(box.files()).toMatchObject({ "bin/p": "p1", "etc/foo/c": "my conf", "etc/foo/c.new": lines("one") });
     expect(box.saved()).toEqual(["my program"]);
   });

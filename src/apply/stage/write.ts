@@ -11,6 +11,7 @@ import {
   symlinkSync,
   writeSync,
 } from "node:fs";
+import { inBatches } from "../../batches.js";
 import { tolerating } from "../../errors.js";
 import type { Hasher } from "../../record/checksum.js";
 import { NO_HARD_LINK, withoutModes, writeFully } from "../files.js";
@@ -93,14 +94,7 @@ export function writeBytes(location: string, bytes: Uint8Array, metadata: Metada
 export function writeTexts(location: string, texts: Iterable<string>, metadata: Metadata): Written {
   const file = new NewFile(location, metadata);
   try {
-    let pending = "";
-    for (const text of texts) {
-      pending += text;
-      if (pending.length < 32 * 1024) continue;
-      file.write(Buffer.from(pending));
-      pending = "";
-    }
-    file.write(Buffer.from(pending));
+    for (const batch of inBatches(texts)) file.write(Buffer.from(batch));
     return file.finish();
   } finally {
     file.close();

@@ -1,4 +1,5 @@
 import { fstatSync, statSync, writeSync } from "node:fs";
+import { inBatches } from "../../batches.js";
 import { whenReady } from "../../descriptors.js";
 import type { Environment } from "../../dirs/variables.js";
 import { hasCode, systemError } from "../../errors.js";
@@ -6,7 +7,6 @@ import { printable } from "../../printable.js";
 
 const STDOUT = 1;
 const STDERR = 2;
-const CHARACTERS_PER_WRITE = 32 * 1024;
 const ERASE_LINE = "\r\x1b[K";
 const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -53,14 +53,7 @@ export class Terminal {
   /** What the command was asked for. Only the form that is printed is worked out. */
   answer(lines: () => Iterable<string>, document: () => unknown): void {
     const shown = this.json ? [JSON.stringify(document(), (_key, value) => value ?? null, 2)] : lines();
-    let pending = "";
-    for (const line of shown) {
-      pending += `${line}\n`;
-      if (pending.length < CHARACTERS_PER_WRITE) continue;
-      this.print(pending);
-      pending = "";
-    }
-    if (pending) this.print(pending);
+    for (const batch of inBatches(shown, "\n")) this.print(batch);
   }
 
   /** An account of what the command does, which --quiet hides. */
