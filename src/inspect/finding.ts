@@ -4,7 +4,7 @@ export interface Finding {
   path: string;
   problem: "missing" | "edited" | "mode-changed" | "unreadable";
   config: boolean;
-  /** Configuration is there to be changed, so only its absence is a failure. */
+  /** Configuration is there to be changed, so only its absence is a failure. That of an empty directory is none. */
   failure: boolean;
   mode?: string;
   expectedMode?: string;

@@ -24,9 +24,9 @@ export async function verify(disk: Disk, records: readonly [string, PackageRecor
     ...missingDirectoriesOf(disk, record).map((path) => ({
       package: pkg,
       path: disk.show(path),
-      problem: absenceOf(disk, path),
+      problem: "missing" as const,
       config: false,
-      failure: true,
+      failure: false,
     })),
   ]);
 }
@@ -34,7 +34,9 @@ export async function verify(disk: Disk, records: readonly [string, PackageRecor
 /** Only those that are installed empty: any other shows in its files. */
 function missingDirectoriesOf(disk: Disk, { entries, directories }: PackageRecord): string[] {
   const parents = new Set([...entries.map(({ path }) => path), ...directories].map(parentOf));
-  return directories.filter((path) => !parents.has(path) && !disk.directory(path).exists);
+  return directories.filter(
+    (path) => !parents.has(path) && !disk.directory(path).exists && absenceOf(disk, path) === "missing",
+  );
 }
 
 function absenceOf(disk: Disk, path: string): Finding["problem"] {

@@ -73,12 +73,16 @@ export function planEdited(
 }
 
 /** Configuration that differs, and is not the package's. Adopted, it counts as edited, and so gets later versions. */
-function planForeign(planning: InstallPlanning, { claim, location, shipped }: ExistingFile): void {
+function planForeign(planning: InstallPlanning, existing: ExistingFile): void {
+  const { claim, location, shipped } = existing;
   const { disk, draft, ledger, options } = planning;
   const isAdopted = options.adopt === true && hasNoOwner(planning, location);
   draft.keep(claim.package, claim.path, isAdopted ? "adopt" : "skip-config", claim.source);
   if (isAdopted) ownFile(planning, claim, location, recordEntryOf(planning, claim, shipped.identity));
-  else if (!options.adopt && ledger.records.has(claim.package))
+  if (!ledger.records.has(claim.package)) return;
+  // In an update, the file has missed whatever the package changed so far.
+  if (isAdopted) offer(planning, existing);
+  else if (!options.adopt)
     draft.notes.push(
       `${disk.show(claim.path)} was there before ${claim.package}, so it is offered no new version; --adopt changes that`,
     );

@@ -40,7 +40,10 @@ export async function planCopies(planning: InstallPlanning): Promise<void> {
     if (!record) continue;
     // Putting back a file that was edited or deleted must not cost the way back to the version before.
     const isRepair = old?.details.installed !== undefined && !isRollback && isSameVersion(planning, old, record);
-    if (isRepair) record.details = { ...old.details, version: old.details.version ?? record.details.version };
+    if (isRepair) {
+      const { version = old.details.version, set } = record.details;
+      record.details = { ...old.details, version, set };
+    }
     draft.hidden(() => {
       if (keeper && isRepair) keeper.amend(pkg);
       else if (keeper && old) keeper.keepVersion(pkg, record);
@@ -51,15 +54,18 @@ export async function planCopies(planning: InstallPlanning): Promise<void> {
   }
 }
 
-function isSameVersion({ layout, disk, hasher }: InstallPlanning, old: PackageRecord, record: PackageRecord): boolean {
+function isSameVersion(planning: InstallPlanning, old: PackageRecord, record: PackageRecord): boolean {
+  const { layout, disk, draft, hasher } = planning;
+  // What is adopted was there all along, and so were its directories.
+  const adopted = new Set(draft.operations.flatMap(({ action, location }) => (action === "adopt" ? location : [])));
   const own = ({ entries }: PackageRecord): RecordEntry[] => entries.filter(({ offered }) => !offered);
   const before = new Map(own(old).map((entry) => [entry.path, entry]));
-  const entries = own(record);
+  const entries = own(record).filter(({ path }) => !adopted.has(disk.locationOf(path)));
   const [was, is] = [old.details.version, record.details.version];
   if (
     (was !== undefined && is !== undefined && was !== is) ||
     before.size !== entries.length ||
-    `${old.directories}` !== `${record.directories}`
+    (adopted.size === 0 && `${old.directories}` !== `${record.directories}`)
   )
     return false;
   return entries.every((entry) => {

@@ -114,7 +114,7 @@ export class Keeper {
 
   private link(pkg: string, location: string, copy: string, { dev, ino, nlink, mode }: Stats): void {
     // A write through another name, be it only that of the set-aside copy, would spoil a kept link.
-    const content = { type: "original", path: location, mustBeCopied: nlink > 1 || this.edited.has(location) } as const;
+    const content = { type: "original", path: location, prefersCopy: nlink > 1 || this.edited.has(location) } as const;
     const linkGroup = nlink > 1 ? `kept ${pkg} ${dev}:${ino}` : undefined;
     this.planning.draft.write(pkg, copy, {
       action: "record",

@@ -35,8 +35,8 @@ interface Step {
 
 export type WriteContent =
   | Content
-  /** An existing file of any type, with its owner, mode and times. It is hard-linked, unless it `mustBeCopied`. */
-  | { type: "original"; path: string; mustBeCopied?: boolean }
+  /** An existing file of any type, with its owner, mode and times. It is hard-linked, unless it `prefersCopy` and can be read. */
+  | { type: "original"; path: string; prefersCopy?: boolean }
   | { type: "record"; record: PackageRecord };
 
 export const EMPTIED_DIRECTORY = "emptied directory";

@@ -145,6 +145,15 @@ describe("rollback", () => {
     expect(box.files()).toMatchObject({ "bin/p": "p1", "share/foo/old/x": "mine" });
   });
 
+  test("is no reason to refuse an update of an edited file that its owner cannot read", () => {
+    const box = new Sandbox(ONE);
+    box.install();
+    box.source(TWO).write({ "prefix/bin/p": { text: "mine", mode: 0o200 } });
+    box.ok(["install", ...box.system, "-U", "-y"], box.unprivileged());
+    box.exec(["chmod", "-R", "u+r", box.prefix]);
+    expect([box.read("prefix/bin/p"), box.saved()]).toEqual(["p2", ["mine"]]);
+  });
+
   test("is refused before any change if a kept file is damaged or gone", () => {
     const { box, update, refusesRollback } = installed();
     update();

@@ -38,11 +38,21 @@ test("configuration that differs gets new versions once it is adopted, and an up
   box.install();
   expect(box.source({ c: "c2" }).install("-U").stderr).toContain("etc/foo/c was there before foo");
   expect(box.install("-U", "--adopt").stdout).toContain("Adopting c -> ");
+  expect(box.files("prefix/etc/foo")).toEqual({ c: "mine", "c.new": "c2" });
   expect(box.run(["diff", ...box.system]).stdout).toMatch(/^-c2$[\s\S]*^\+mine$/m);
   box.source({ c: "c3" }).install("-U");
   expect(box.files("prefix/etc/foo")).toEqual({ c: "mine", "c.new": "c3" });
   box.uninstall("foo");
   expect(box.files()).toEqual({ "etc/foo/c": "mine" });
+});
+
+test("an update that only adopts does not cost the way back", () => {
+  const box = afterMakeInstall({ "etc/foo/c": "mine" });
+  box.install();
+  box.source({ p: "p2" }).install("-U");
+  box.install("-U", "--adopt");
+  box.ok(["rollback", "foo", ...box.system, "-y"]);
+  expect(box.files()).toEqual({ "bin/p": "p", "etc/foo/c": "mine", "share/foo/deep/x": "x" });
 });
 
 test.skipIf(lacks("dpkg-query"))("a file of dpkg's is named as such, and never adopted", () => {

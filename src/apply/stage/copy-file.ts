@@ -1,7 +1,7 @@
 // The ways to copy one file.
 
-import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, type Stats } from "node:fs";
-import { RinstallError } from "../../errors.js";
+import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readSync, type Stats } from "node:fs";
+import { RinstallError, tolerating } from "../../errors.js";
 import type { Access } from "../../plan/access.js";
 import type { Hasher } from "../../record/checksum.js";
 import { clone, MIN_CLONE_BYTES } from "./clone.js";
@@ -79,11 +79,12 @@ export function* copySpooled(
 
 /** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
 export function* preserve(
-  { path: original, mustBeCopied }: { path: string; mustBeCopied?: boolean },
+  { path: original, prefersCopy }: { path: string; prefersCopy?: boolean },
   location: string,
   accessOf: (original: string, stats: Stats) => Access,
 ): Generator<number, Written> {
-  if (!mustBeCopied && linkTo(original, location)) return writtenAt(location);
+  const isCopied = prefersCopy && tolerating(["EACCES"], () => [accessSync(original, constants.R_OK)]);
+  if (!isCopied && linkTo(original, location)) return writtenAt(location);
   const stats = lstatSync(original);
   if (!stats.isFile()) {
     throw new RinstallError("conflict", `cannot set aside ${original}: it is a socket, device or FIFO`, {
