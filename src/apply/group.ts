@@ -5,19 +5,16 @@ import {
   type MakeDirectory,
   type Operation,
   type Remove,
-  type RemoveDirectory,
   type Write,
 } from "../plan/types.js";
-import type { Inventory, Swap } from "./journal.js";
+import type { Swap } from "./journal.js";
 
 /** A swap with the operations behind it. */
 export interface PlannedSwap {
   swap: Swap;
-  root: Write | Remove | MakeDirectory | RemoveDirectory;
+  root: Write | Remove | MakeDirectory;
   /** What is staged for it, directories before their contents. */
   members: (Write | MakeDirectory)[];
-  /** For a directory that is removed whole, what it holds. */
-  outgoing?: Inventory;
 }
 
 /** Groups operations into renames, in the order to make them. All that lies in a new directory moves in with it. */

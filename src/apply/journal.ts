@@ -9,7 +9,7 @@ import { writeFully } from "./files.js";
 const JOURNAL_FORMAT = 1;
 const MAX_JOURNAL_BYTES = 500 * MIB;
 
-/** What changes with one rename: a file, a symlink, or a whole directory tree. */
+/** What changes with one rename: a file, a symlink, or a whole new directory tree. */
 export interface Swap {
   action: "create" | "replace" | "remove";
   location: string;
@@ -19,7 +19,7 @@ export interface Swap {
   renamedTo?: string;
 }
 
-/** The paths in a swap, "" being the swap itself, each with its signature or, for a directory, null. */
+/** The paths in a staged swap, "" being the swap itself, each with its signature or, for a directory, null. */
 export type Inventory = [relative: string, signature: string | null][];
 
 export interface Journal {
@@ -29,7 +29,7 @@ export interface Journal {
   emptied: string[];
   /** Unchanged files to give a new time after the commit. */
   times?: Required<Retiming>[];
-  /** For each swap, what was staged, or the tree that goes. It tells our files from ones that a user made or changed. */
+  /** For each swap, what was staged. It tells our files from ones that a user changed after a crash. */
   inventories?: Inventory[];
   committed?: boolean;
 }

@@ -29,29 +29,16 @@ export function undo(journal: Journal): string[] {
   return warnings;
 }
 
-/** After the commit: deletes the backups, and the directories that are no longer needed. Gives warnings. */
-export async function finish(journal: Journal): Promise<string[]> {
-  const files: string[] = [];
-  const directories: string[] = [];
-  const trees: number[] = [];
+/** After the commit: deletes the backups, and the directories that are no longer needed. */
+export async function finish(journal: Journal): Promise<void> {
+  const removed: string[] = [];
   journal.swaps.forEach(({ action }, index) => {
     const { linked, moved } = namesOf(journal, index);
-    const inventory = journal.inventories?.[index] ?? [];
-    if (action === "remove" && isTree(inventory)) {
-      trees.push(index);
-      for (const [relative, signature] of inventory) (signature === null ? directories : files).push(moved + relative);
-    } else if (action === "remove" || (action === "replace" && !discardExisting(linked))) files.push(moved);
+    if (action === "remove" || (action === "replace" && !discardExisting(linked))) removed.push(moved);
   });
-  await discardAll(files);
-  await removeAllEmpty(directories);
-  // Whatever came into a tree after it was listed is not ours, and goes back.
-  const warnings = trees.flatMap((index) => {
-    const { moved } = namesOf(journal, index);
-    return statIfAny(moved) ? putBack(moved, journal.swaps[index] as Swap, [], `${journal.id}-${index}`) : [];
-  });
+  await discardAll(removed);
   for (const time of journal.times ?? []) retime(time);
   await removeAllEmpty(journal.emptied);
-  return warnings;
 }
 
 /** The directories whose entries a transaction changes. */
@@ -61,8 +48,9 @@ export function changedDirectoriesOf({ swaps }: Journal): Set<string> {
 
 /** Deletes what the transaction put where nothing was. */
 function withdraw(location: string, inventory: Inventory): string[] {
+  const isTree = inventory[0]?.[1] === null;
   // The old file or symlink may be back already, and nothing must be looked up through it.
-  if (isTree(inventory) && !statIfAny(location)?.isDirectory()) return [];
+  if (isTree && !statIfAny(location)?.isDirectory()) return [];
   const warnings: string[] = [];
   for (const [relative, signature] of inventory.toReversed()) {
     const path = location + relative;
@@ -73,10 +61,6 @@ function withdraw(location: string, inventory: Inventory): string[] {
     else warnings.push(`${path} changed after the interrupted command, so it stays`);
   }
   return warnings;
-}
-
-function isTree(inventory: Inventory): boolean {
-  return inventory[0]?.[1] === null;
 }
 
 function retime({ location, signature, mtime }: Required<Retiming>): void {

@@ -1,7 +1,7 @@
 import { readdirSync, renameSync } from "node:fs";
 import { hasCode, RinstallError, systemError } from "../errors.js";
 import { childOf } from "../paths.js";
-import { EMPTIED_DIRECTORY, isWrite } from "../plan/types.js";
+import { EMPTIED_DIRECTORY } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { statIfAny } from "./files.js";
 import type { PlannedSwap } from "./group.js";
@@ -36,11 +36,8 @@ export async function swapAll(
     const { action, location, renamedTo = location } = item.swap;
     const { staged, moved } = namesOf(journal, index);
     try {
-      if (!item.outgoing && !isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
+      if (!isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
       if (action !== "create" && !linked.has(item)) move(location, moved);
-      // A tree takes a while to look through, so that waits until no path leads to it.
-      const changed = item.outgoing?.find(([path, signature]) => signature && !isAsPlanned(moved + path, signature));
-      if (changed) throw changedMeanwhile(item, changed[0]);
       if (action !== "remove") renameSync(staged, renamedTo);
     } catch (error) {
       throw hasCode(error, "ENOTEMPTY", "EEXIST")
@@ -52,7 +49,7 @@ export async function swapAll(
 }
 
 function expectationOf({ root }: PlannedSwap): string | undefined {
-  return root.action === "remove" ? root.signature : isWrite(root) ? root.replaces : undefined;
+  return root.action === "mkdir" ? undefined : root.action === "remove" ? root.signature : root.replaces;
 }
 
 function isAsPlanned(location: string, expected: string | undefined): boolean {
@@ -67,8 +64,8 @@ function holdsNoFile(directory: string): boolean {
   );
 }
 
-function changedMeanwhile({ root }: PlannedSwap, inside: string = ""): RinstallError {
-  return new RinstallError("changed-meanwhile", `${root.path}${inside} changed after the plan was made`, {
+function changedMeanwhile({ root }: PlannedSwap): RinstallError {
+  return new RinstallError("changed-meanwhile", `${root.path} changed after the plan was made`, {
     hint: "run the command again",
   });
 }

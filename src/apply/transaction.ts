@@ -8,7 +8,6 @@ import type { Journal, JournalFile } from "./journal.js";
 import { newTransactionId, sweepLeftovers } from "./leftovers.js";
 import type { Lock } from "./lock/lock.js";
 import type { ProvisionalDirectories } from "./lock/provisional.js";
-import { joinOutgoingTrees } from "./outgoing-trees.js";
 import type { Pauses } from "./pauses.js";
 import { changedDirectoriesOf, finish, undo } from "./settle.js";
 import { CopyThreads } from "./stage/copy-threads.js";
@@ -38,13 +37,12 @@ export async function execute(plan: Plan, context: ApplyContext): Promise<void> 
 /** The order of the flushes is what makes the transaction hold across a power cut. */
 async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads): Promise<void> {
   const { provisional, flush, pauses, lock, file } = context;
-  const emptied = plan.operations.filter((operation) => operation.action === "rmdir");
-  const planned = joinOutgoingTrees(groupIntoSwaps(plan.operations), emptied);
+  const planned = groupIntoSwaps(plan.operations);
   const installTime = Date.now();
   const journal: Journal = {
     id: newTransactionId(file !== undefined),
     swaps: planned.map(({ swap }) => swap),
-    emptied: emptied.map(({ location }) => location),
+    emptied: plan.operations.filter(({ action }) => action === "rmdir").map(({ location }) => location),
     times: plan.times.map((time) => ({ ...time, mtime: time.mtime ?? installTime })),
   };
 
@@ -89,8 +87,12 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
 
 /** Ends a transaction, this command's or a dead one's, the way its journal says. */
 export async function settle(journal: Journal, { provisional, flush, file, warn }: ApplyContext): Promise<void> {
-  if (journal.committed && file) await flush([], [file.directory]); // The commit must be on disk before the backups go.
-  for (const warning of journal.committed ? await finish(journal) : undo(journal)) warn(warning);
+  if (journal.committed) {
+    if (file) await flush([], [file.directory]); // The commit must be on disk before the backups go.
+    await finish(journal);
+  } else {
+    for (const warning of undo(journal)) warn(warning);
+  }
   if (!file) return;
   const emptied = new Set(journal.committed ? journal.emptied : []);
   // The state directory cannot go while it holds the journal and the lock.

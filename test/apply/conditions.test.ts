@@ -148,3 +148,11 @@ test.each([
   await expect(transact(planner, { onProgress })).rejects.toThrow("changed after the plan");
   expect(box.files()).toEqual({ "bin/a": "1", "bin/c": "1", [path.slice("prefix/".length)]: "just now" });
 });
+
+test("many files and directories, which are deleted side by side, all go but for a stranger's", () => {
+  const files = Object.fromEntries(Array.from({ length: 140 }, (_, n) => [`d/${n % 70}/deep/${n}`, "x"]));
+  const box = new Sandbox({ ...files, "install.yml": spec("data: [d]") });
+  box.install();
+  box.write({ "prefix/share/foo/3/mine": "mine" }).uninstall("foo");
+  expect(Object.keys(box.tree())).toEqual(["share/", "share/foo/", "share/foo/3/", "share/foo/3/mine"]);
+});

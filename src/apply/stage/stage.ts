@@ -99,13 +99,11 @@ export class Staging {
   inventories(): Inventory[] {
     let next = 0;
     const nextSignature = (): string => signatureOf(((this.files[next++] as StagedFile).written as Written).stats);
-    return this.planned.map(
-      ({ swap, members, outgoing }) =>
-        outgoing ??
-        members.map(({ action, location }) => [
-          location.slice(swap.location.length),
-          action === "mkdir" ? null : nextSignature(),
-        ]),
+    return this.planned.map(({ swap, members }) =>
+      members.map(({ action, location }) => [
+        location.slice(swap.location.length),
+        action === "mkdir" ? null : nextSignature(),
+      ]),
     );
   }
 
