@@ -45,8 +45,13 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   if (lone && !isProgram(lone)) throw notAProgram(fileName, lone);
   const programs = lone ? [lone] : entryPointsOf(files, ownName ?? "");
   if (!lone) assertPrebuilt(fileName, ownName ?? "", files, programs);
+  // pnpm ships only bin/pnpm.cjs, and is run as pnpm.
+  const isOwnScript = (name: string): boolean =>
+    name.replace(/\.[cm]?js$/, "") === ownName && !programs.some((file) => file.name === ownName);
   const commandFor = ({ name }: Shipped): string =>
-    (lone && (ownName === options.name ? ownName : loneCommandOf(fileName))) || commandOf(name);
+    (lone && (ownName === options.name ? ownName : loneCommandOf(fileName))) ||
+    (isOwnScript(name) && ownName) ||
+    commandOf(name);
   const command = commandFor(programs.find((file) => isNamedFor(ownName ?? "", file)) ?? (programs[0] as Shipped));
   const name = options.name ?? ownName ?? command;
 

@@ -126,6 +126,12 @@ describe("a whole tree", () => {
       { tool: program(), toolctl: program(), "tool.yml": "", "install-man.sh": SCRIPT },
       ["tool", "toolctl"],
     ],
+    ["a Node program", { "bin/tool.cjs": SCRIPT, "bin/x.js": SCRIPT, "a.json": "" }, ["tool", "x.js"]],
+    [
+      "a Node program with a launcher",
+      { "bin/tool": SCRIPT, "bin/tool.js": SCRIPT, "a.json": "" },
+      ["tool", "tool.js"],
+    ],
     ["a launcher in bin", { tool: program(), "bin/tool": SCRIPT }, ["tool"]],
     ["usr beside etc", { "usr/bin/a": program(), "etc/a.conf": "" }, ["a"]],
     ["a deep bin", { "Info.plist": "", "Home/bin/java": program(), "Home/lib/jspawnhelper": program() }, ["java"]],
