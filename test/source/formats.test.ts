@@ -179,7 +179,7 @@ describe.for(["cat", "gzip", "xz", "zstd", "bzip2"])("through %s", (tool) => {
   });
 });
 
-test.for([0, 100, 148, 257])("a tar with damage at byte %i is no lone file", async (at) => {
+test.skipIf(lacks("tar")).for([0, 100, 148, 257])("a tar with damage at byte %i is no lone file", async (at) => {
   const box = new Sandbox(SPEC);
   make(box, `tar -cf ../a install.yml; printf X | dd of=../a bs=1 seek=${at} conv=notrunc`);
   await expect(indexArchive({ name: "a", file: box.path("a") }, "tool")).rejects.toThrow("is damaged");
