@@ -44,7 +44,7 @@ export default defineCommand({
     adopt: {
       names: "--adopt",
       group: "existing",
-      description: "Take over files that are already there with the same content",
+      description: "Take over files that are already there with the same content, and any configuration",
     },
     updateConfig: {
       names: "--update-config",
