@@ -42,6 +42,8 @@ export function destinationsOf(
   if (!isAnywhere && dst.startsWith("/"))
     throw invalid(`dst is relative to the kind's directory, but it is "${dst}"`, 'list the entry under "files"');
   const namesDirectory = /(^|\/)(\.\.?)?$/.test(dst);
+  const isVariableItself =
+    isAnywhere && (isVariable(/^@(\w+)@$/.exec(typed)?.[1] ?? "") || Object.values(directories.values).includes(dst));
 
   function invalid(message: string, hint: string): RinstallError {
     return new RinstallError("invalid-destination", message, { place: entry.placeOf(typed ? "dst" : "src"), hint });
@@ -96,9 +98,7 @@ export function destinationsOf(
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
-    const isVariableItself =
-      isVariable(/^@(\w+)@$/.exec(typed)?.[1] ?? "") || Object.values(directories.values).includes(dst);
-    if (isAnywhere && source.type === "file" && isVariableItself)
+    if (isVariableItself && source.type === "file")
       throw invalid(`dst would make a file of the directory ${dst}`, `to put the file in it, write "${typed}/"`);
     const ownName = relative ?? posix.basename(entry.form === "glob" ? source.path : entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;

@@ -32,6 +32,7 @@ export async function planCopies(planning: InstallPlanning): Promise<void> {
   const keeps =
     options.keep !== false && !disk.destdir && packages.some((pkg) => records.has(pkg) && ledger.records.has(pkg));
   const keeper = keeps ? new (await import("./keep.js")).Keeper(planning) : undefined;
+  const adopted = draft.locationsOf("adopt");
 
   for (const pkg of packages) {
     const [old, record] = [ledger.records.get(pkg), records.get(pkg)];
@@ -39,7 +40,8 @@ export async function planCopies(planning: InstallPlanning): Promise<void> {
     else if (options.keep === false) draft.hidden(() => discardFolder(planning, PREVIOUS, pkg));
     if (!record) continue;
     // Putting back a file that was edited or deleted must not cost the way back to the version before.
-    const isRepair = old?.details.installed !== undefined && !isRollback && isSameVersion(planning, old, record);
+    const isRepair =
+      old?.details.installed !== undefined && !isRollback && isSameVersion(planning, old, record, adopted);
     if (isRepair) {
       const { version = old.details.version, set } = record.details;
       record.details = { ...old.details, version, set };
@@ -54,10 +56,13 @@ export async function planCopies(planning: InstallPlanning): Promise<void> {
   }
 }
 
-function isSameVersion(planning: InstallPlanning, old: PackageRecord, record: PackageRecord): boolean {
-  const { layout, disk, draft, hasher } = planning;
-  // What is adopted was there all along, and so were its directories.
-  const adopted = new Set(draft.operations.flatMap(({ action, location }) => (action === "adopt" ? location : [])));
+/** What is `adopted` was there all along, and so were its directories. */
+function isSameVersion(
+  { layout, disk, hasher }: InstallPlanning,
+  old: PackageRecord,
+  record: PackageRecord,
+  adopted: ReadonlySet<string>,
+): boolean {
   const own = ({ entries }: PackageRecord): RecordEntry[] => entries.filter(({ offered }) => !offered);
   const before = new Map(own(old).map((entry) => [entry.path, entry]));
   const entries = own(record).filter(({ path }) => !adopted.has(disk.locationOf(path)));

@@ -111,6 +111,11 @@ export class Draft {
     });
   }
 
+  /** Where the plan so far has this action. */
+  locationsOf(action: Operation["action"]): Set<string> {
+    return new Set(this.operations.filter((operation) => operation.action === action).map(({ location }) => location));
+  }
+
   copyPathOf(pkg: string, path: string): string {
     return this.savedDirectoryOf(pkg) + path;
   }

@@ -88,7 +88,7 @@ export async function planRollback(
   planFiles(planning, claims, (claim, location) =>
     planKeptFile(planning, kept, steps.get(`${claim.package}\0${claim.path}`) as Step, claim, location),
   );
-  const edited = new Set(draft.operations.flatMap(({ action, location }) => (action === "keep" ? location : [])));
+  const edited = draft.locationsOf("keep");
   for (const step of unclaimed.filter(wasMissing)) {
     const stats = disk.stat(step.entry.path);
     if (!stats || draft.removed.has(step.location) || (stats.isFile() && edited.has(step.location)))

@@ -33,11 +33,15 @@ interface Step {
   isHidden?: true;
 }
 
-export type WriteContent =
-  | Content
-  /** An existing file of any type, with its owner, mode and times. It is hard-linked, unless it `prefersCopy` and can be read. */
-  | { type: "original"; path: string; prefersCopy?: boolean }
-  | { type: "record"; record: PackageRecord };
+export type WriteContent = Content | Original | { type: "record"; record: PackageRecord };
+
+/** An existing file of any type, with its owner, mode and times. */
+export interface Original {
+  type: "original";
+  path: string;
+  /** It is then hard-linked only if it cannot be read. */
+  prefersCopy?: boolean;
+}
 
 export const EMPTIED_DIRECTORY = "emptied directory";
 

@@ -3,6 +3,7 @@
 import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readSync, type Stats } from "node:fs";
 import { RinstallError, tolerating } from "../../errors.js";
 import type { Access } from "../../plan/access.js";
+import type { Original } from "../../plan/types.js";
 import type { Hasher } from "../../record/checksum.js";
 import { clone, MIN_CLONE_BYTES } from "./clone.js";
 import type { Metadata } from "./metadata.js";
@@ -79,7 +80,7 @@ export function* copySpooled(
 
 /** A hard link keeps everything about a file, even writes still to come. Across file systems, a copy must do. */
 export function* preserve(
-  { path: original, prefersCopy }: { path: string; prefersCopy?: boolean },
+  { path: original, prefersCopy }: Original,
   location: string,
   accessOf: (original: string, stats: Stats) => Access,
 ): Generator<number, Written> {

@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { systemError } from "../../errors.js";
 import { parentOf } from "../../paths.js";
-import type { MakeDirectory, Write, WriteContent } from "../../plan/types.js";
+import type { MakeDirectory, Original, Write, WriteContent } from "../../plan/types.js";
 import { isAcl } from "../../plan/xattrs.js";
 import { createHasher, type Hasher } from "../../record/checksum.js";
 import { serializeRecord } from "../../record/format.js";
@@ -68,7 +68,7 @@ export class Staging {
     const members = ofType("member");
     if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pauses);
     for (const file of ofType("original")) {
-      const original = file.operation.content as { path: string };
+      const original = file.operation.content as Original;
       await runCopy(file, preserve(original, file.staged, accessOf as NonNullable<typeof accessOf>), pauses);
     }
     for (const file of firsts)
