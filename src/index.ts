@@ -4,6 +4,8 @@ import { advise } from "./advice/advise.js";
 import { recover as recoverAt, transact } from "./apply/apply.js";
 import type { Environment, Scope, VariableValues } from "./dirs/variables.js";
 import { RinstallError, toRinstallError } from "./errors.js";
+import { addedPathsOf } from "./inspect/added.js";
+import type { AddedPath } from "./inspect/added-path.js";
 import type { Finding } from "./inspect/finding.js";
 import { summariesOf } from "./inspect/list.js";
 import type { PackageSummary } from "./inspect/summary.js";
@@ -20,7 +22,7 @@ import { prepareUninstall } from "./verbs/uninstall.js";
 
 export { type ErrorCode, type Place, RinstallError } from "./errors.js";
 export type Operation = OperationView;
-export type { Finding, PackageSummary };
+export type { AddedPath, Finding, PackageSummary };
 
 export interface LoadOptions {
   /** By default `process.env`. */
@@ -144,11 +146,21 @@ export function listPackages(options: SiteOptions = {}): Promise<PackageSummary[
   return guarded(async () => summariesOf((await openInstallation([], located(options))).installation));
 }
 
-/** Reads every file of these packages, or of all, and gives those that differ from their record. */
-export function verifyPackages(packages: readonly string[] = [], options: SiteOptions = {}): Promise<Finding[]> {
+/**
+ * Reads every file of these packages, or of all, and gives those that differ from their record. The array's `added`
+ * holds what something else put in a release's own tree.
+ */
+export function verifyPackages(
+  packages: readonly string[] = [],
+  options: SiteOptions = {},
+): Promise<Finding[] & { readonly added: AddedPath[] }> {
   return guarded(async () => {
     const { installation, packages: named } = await openInstallation(packages, located(options));
-    return verify(installation.disk, installation.recordsOf(installation.orAll(named)));
+    const chosen = installation.orAll(named);
+    const findings = await verify(installation.disk, installation.recordsOf(chosen));
+    const result = Object.assign(findings, { added: addedPathsOf(installation, chosen) });
+    // Not enumerable, so that the result still equals a plain array.
+    return Object.defineProperty(result, "added", { enumerable: false });
   });
 }
 

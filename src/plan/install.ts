@@ -5,6 +5,7 @@ import { type SelectionOptions, selectPackages } from "../layout/selection.js";
 import type { Origin } from "../record/model.js";
 import type { Project } from "../source/types.js";
 import type { Package } from "../spec/model.js";
+import { warnOfAddedFiles } from "./added-files.js";
 import { planFiles, startInstalling } from "./changes.js";
 import { planCopies } from "./copies.js";
 import { planFile } from "./files.js";
@@ -51,6 +52,7 @@ export async function planInstall(
   for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
   warnOfStrandedEdits(planning);
+  warnOfAddedFiles(planning);
   planRecords(planning);
   await planCopies(planning);
   return draft.finish(names);

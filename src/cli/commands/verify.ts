@@ -1,3 +1,4 @@
+import { addedPathsOf } from "../../inspect/added.js";
 import type { Finding } from "../../inspect/finding.js";
 import { verify } from "../../inspect/verify.js";
 import { printable } from "../../printable.js";
@@ -11,7 +12,7 @@ export default defineCommand({
   group: "inspecting",
   summary: "Find installed files that are missing or changed",
   details:
-    "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure.",
+    "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure; nor are files that something else added to a release's own tree.",
   operands: { usage: "[PKG...]" },
   examples: [["Check everything on the system", "verify --system"]],
   flags: SITE_FLAGS,
@@ -21,14 +22,18 @@ export default defineCommand({
     const { installation, packages: named } = await installationFrom(flags, operands, context);
     const packages = installation.orAll(named);
     const findings = await verify(installation.disk, installation.recordsOf(packages));
+    const added = addedPathsOf(installation, packages);
     const ok = !findings.some(({ failure }) => failure);
     const lineOf = ({ problem, path, config, failure, mode, expectedMode }: Finding): string => {
       const remarks = [config && "configuration", mode && `${expectedMode} is now ${mode}`].filter(Boolean).join(", ");
       return `${terminal.paintOut(failure ? "red" : "yellow", problem)} ${printable(path)}${remarks && ` (${remarks})`}`;
     };
     terminal.answer(
-      () => findings.map(lineOf),
-      () => ({ ok, packages, findings, warnings: terminal.warnings }),
+      () => [
+        ...findings.map(lineOf),
+        ...added.map(({ path }) => `${terminal.paintOut("yellow", "added")} ${printable(path)}`),
+      ],
+      () => ({ ok, packages, findings, added, warnings: terminal.warnings }),
     );
     if (ok && terminal.isWatched) terminal.note(`${counted(packages.length, "package")} verified`);
     return ok ? 0 : 1;
