@@ -24,8 +24,7 @@ export async function systemOwnersIn(
     const isKnown = outgoing.has(location) || ledger.ownersOf(location).length > 0;
     if (!isKnown && (adopt || !claim.config) && disk.stat(claim.path)) locations.push(location);
   }
-  const directories =
-    adopt && !disk.destdir ? [...layout.directories.keys()].filter((location) => existsSync(location)) : [];
+  const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(layout) : [];
   if (locations.length + directories.length === 0) return { owners: new Map() };
   return (await import("./system-packages.js")).systemOwnersOf([...locations, ...directories], env);
 }
@@ -59,14 +58,21 @@ export function refuseStranger(planning: InstallPlanning, existing: ExistingFile
 export function adoptDirectories(planning: InstallPlanning): void {
   const { layout, ledger, outgoing } = planning;
   const adopted = new Set<string>();
-  for (const location of [...layout.directories.keys()].sort((a, b) => b.length - a.length)) {
-    if (STANDARD_DIRECTORY.test(layout.directories.get(location)?.path ?? "") || !hasNoOwner(planning, location))
-      continue;
+  // An rpm package need not list the directories that its files are in.
+  const isOurs = (child: string): boolean =>
+    adopted.has(child) || outgoing.has(child) || (layout.files.has(child) && hasNoOwner(planning, child));
+  for (const location of adoptableDirectoriesOf(layout).sort((a, b) => b.length - a.length)) {
+    if (!hasNoOwner(planning, location)) continue;
     const children = tolerating([...ABSENT, "EACCES"], () => readdirSync(location))?.map((name) =>
       childOf(location, name),
     );
-    if (children?.every((child) => adopted.has(child) || layout.files.has(child) || outgoing.has(child)))
-      adopted.add(location);
+    if (children?.every(isOurs)) adopted.add(location);
   }
   for (const location of adopted) ledger.created.add(location);
+}
+
+function adoptableDirectoriesOf({ directories }: Layout): string[] {
+  return [...directories].flatMap(([location, { path }]) =>
+    !STANDARD_DIRECTORY.test(path) && existsSync(location) ? location : [],
+  );
 }
