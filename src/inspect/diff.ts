@@ -1,6 +1,4 @@
-import { isUtf8 } from "node:buffer";
 import { accessSync, constants, lstatSync, readlinkSync } from "node:fs";
-import { createTwoFilesPatch } from "diff";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
 import { FileVersion } from "../plan/compare.js";
 import { OFFER_SUFFIX } from "../plan/config.js";
@@ -9,9 +7,7 @@ import { createHasher } from "../record/checksum.js";
 import { type FileEntry, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { isBinary, readShipped, readSmallFile } from "../record/shipped.js";
 import type { Installation } from "./installed.js";
-
-/** Finding a difference takes time with the square of its size. */
-const MAX_EDITS = 5000;
+import { hunksOf } from "./unified-diff.js";
 
 /** How one configuration file differs from another version of it. */
 export interface Difference {
@@ -20,7 +16,7 @@ export interface Difference {
   /** What the package shipped, or the NAME.new that waits. */
   against: "shipped" | "new";
   /** A unified diff or, where there can be none, why. */
-  patch?: string;
+  patch?: { header: string; hunks: Buffer };
   reason?: string;
 }
 
@@ -88,12 +84,7 @@ function patchOf(
 ): Pick<Difference, "patch" | "reason"> {
   const other = newName.endsWith(OFFER_SUFFIX) ? newName : "what was shipped";
   if (isBinary(before) || isBinary(after)) return { reason: `is binary, and differs from ${other}` };
-  // Where the bytes are not UTF-8, decoding them as that could hide the very difference.
-  const encoding = isUtf8(before) && isUtf8(after) ? "utf8" : "latin1";
-  const patch = createTwoFilesPatch("", "", before.toString(encoding), after.toString(encoding), undefined, undefined, {
-    context: 3,
-    maxEditLength: MAX_EDITS,
-  });
-  if (patch === undefined) return { reason: `differs from ${other} in more than ${MAX_EDITS} lines` };
-  return { patch: `--- ${printable(oldName)}\n+++ ${printable(newName)}\n${patch.slice(patch.search(/^@@/m))}` };
+  const hunks = hunksOf(before, after);
+  if (!hunks) return { reason: `differs from ${other} in too many repeated lines to tell which is which` };
+  return { patch: { header: `--- ${printable(oldName)}\n+++ ${printable(newName)}\n`, hunks } };
 }

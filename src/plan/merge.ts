@@ -1,12 +1,14 @@
-import { diff3Merge } from "node-diff3";
 import { tolerating } from "../errors.js";
 import type { FileClaim } from "../layout/types.js";
 import { isBinary, MAX_CONFIG_BYTES, readShipped, readSmallFile } from "../record/shipped.js";
 import type { SourceTree } from "../source/types.js";
+import { mergeLines } from "./merge-lines.js";
 import type { InstallPlanning } from "./moves.js";
 
-/** Finding a merge can take time with the square of this. */
-const MAX_LINES = 10_000;
+const REASONS = {
+  clash: "you and the package changed the same lines",
+  "too different": "too many of its repeated lines have changed to tell which is which",
+};
 
 /** Reads the new versions beforehand, because an archive gives them only in one pass. */
 export async function mergerFor(
@@ -31,17 +33,14 @@ export async function mergerFor(
     const original = base === undefined ? undefined : tolerating(["EACCES"], shipped);
     if (!original) return "the version that your edits started from is unknown";
     const mine = stats.isFile() ? tolerating(["EACCES"], () => readSmallFile(location)) : undefined;
-    const [ours, common, incoming] = [mine, original, theirs.get(claim)].map(linesOf);
+    const [ours, common, incoming] = [mine, original, theirs.get(claim)].map(ifText);
     if (!ours || !common || !incoming) return "it is binary, too long, or not a plain file";
-    const regions = diff3Merge(ours, common, incoming, { excludeFalseConflicts: true });
-    if (regions.some(({ conflict }) => conflict)) return "you and the package changed the same lines";
-    return Buffer.from(regions.flatMap(({ ok = [] }) => ok).join(""), "latin1");
+    const merged = mergeLines(ours, common, incoming);
+    return typeof merged === "string" ? REASONS[merged] : merged;
   };
 }
 
-/** Each with its line end, and byte for byte. Nothing for what cannot be merged. */
-function linesOf(bytes: Uint8Array | undefined): string[] | undefined {
-  const buffer = bytes && Buffer.from(bytes);
-  const lines = buffer && !isBinary(buffer) ? (buffer.toString("latin1").match(/[^\n]*\n|[^\n]+/g) ?? []) : undefined;
-  return lines && lines.length <= MAX_LINES ? lines : undefined;
+function ifText(bytes: Uint8Array | undefined): Buffer | undefined {
+  const buffer = bytes && bytes.length <= MAX_CONFIG_BYTES ? Buffer.from(bytes) : undefined;
+  return buffer && !isBinary(buffer) ? buffer : undefined;
 }

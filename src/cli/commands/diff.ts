@@ -1,9 +1,12 @@
-import { differencesOf } from "../../inspect/diff.js";
+import { isUtf8 } from "node:buffer";
+import { type Difference, differencesOf } from "../../inspect/diff.js";
 import { printable } from "../../printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
 import type { Colour } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
+
+type Patch = NonNullable<Difference["patch"]>;
 
 const COLOURS: [start: RegExp, Colour][] = [
   [/^(---|\+\+\+) /, "bold"],
@@ -36,18 +39,39 @@ export default defineCommand({
       passOver,
     );
     const painted = (line: string): string => {
-      // A pipe gets the very lines, for patch; a terminal must not be driven by them.
-      const text = terminal.isShown ? line.split("\t").map(printable).join("\t") : line;
+      const text = line.split("\t").map(printable).join("\t");
       const colour = COLOURS.find(([start]) => start.test(line))?.[1];
       return colour ? terminal.paintOut(colour, text) : text;
     };
-    terminal.answer(
-      () =>
-        differences.flatMap(
-          ({ path, patch, reason }) => patch?.slice(0, -1).split("\n").map(painted) ?? printable(`${path} ${reason}`),
-        ),
-      () => ({ differences, warnings: terminal.warnings }),
-    );
+    const remarkOn = ({ path, reason }: Difference): string => printable(`${path} ${reason}`);
+    // A pipe gets the very bytes, for patch; a terminal must not be driven by them.
+    if (terminal.isShown || terminal.json) {
+      terminal.answer(
+        () =>
+          differences.flatMap((each) =>
+            each.patch ? textOf(each.patch).slice(0, -1).split("\n").map(painted) : remarkOn(each),
+          ),
+        () => ({ differences: differences.map(documentOf), warnings: terminal.warnings }),
+      );
+    } else {
+      for (const each of differences) terminal.print(each.patch ? bytesOf(each.patch) : `${remarkOn(each)}\n`);
+    }
     return differences.length === 0 && isComplete ? 0 : 1;
   },
 });
+
+function bytesOf({ header, hunks }: Patch): Buffer {
+  return Buffer.concat([Buffer.from(header), hunks]);
+}
+
+/** Where the bytes are not UTF-8, decoding them as that could hide the very difference. */
+function textOf({ header, hunks }: Patch): string {
+  return header + hunks.toString(isUtf8(hunks) ? "utf8" : "latin1");
+}
+
+/** JSON holds only Unicode, so other bytes also come in base64. */
+function documentOf({ patch, ...rest }: Difference): object {
+  if (!patch) return rest;
+  const exact = isUtf8(patch.hunks) ? {} : { patchBase64: bytesOf(patch).toString("base64") };
+  return { ...rest, patch: textOf(patch), ...exact };
+}

@@ -43,8 +43,8 @@ export class Terminal {
     return new Terminal(out, err, err && isCapable, out ? paint : plain, err ? paint : plain);
   }
 
-  /** Text for stdout, exactly as given. */
-  print(text: string): void {
+  /** Text or bytes for stdout, exactly as given. */
+  print(text: string | Uint8Array): void {
     this.showStatus("");
     this.hasPrinted = true;
     write(STDOUT, text);
@@ -108,8 +108,8 @@ async function isTerminal(fd: number): Promise<boolean> {
   );
 }
 
-function write(fd: number, text: string): void {
-  const bytes = Buffer.from(text);
+function write(fd: number, text: string | Uint8Array): void {
+  const bytes = typeof text === "string" ? Buffer.from(text) : text;
   for (let written = 0; written < bytes.length; ) {
     try {
       written += whenReady(() => writeSync(fd, bytes, written));
