@@ -13,7 +13,6 @@ import {
   renameSync,
   statfsSync,
 } from "node:fs";
-import { tolerating } from "../../errors.js";
 import { childOf, parentOf } from "../../paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { discard } from "../files.js";
@@ -27,31 +26,30 @@ export const MIN_CLONE_BYTES = 1024 * 1024;
 const SHARING_TYPES = [0x58465342, 0x9123683e, 0xca451a4e, 0x2fc12fc1];
 const PIECE_BYTES = 256 * 1024;
 
-/** Nothing where the file system cannot do it. The clone is what gets hashed, so the record matches what is installed. */
+/** Nothing where it cannot be made. The clone is what gets hashed, so the record matches what is installed. */
 export function* clone(
   source: string,
   location: string,
   metadata: Metadata,
   hasher: Hasher | undefined,
 ): Generator<number, Written | undefined> {
-  if (process.platform !== "linux" || !SHARING_TYPES.includes(statfsSync(parentOf(location)).type)) return undefined;
+  const canShare = (): boolean => SHARING_TYPES.includes(statfsSync(parentOf(location)).type);
+  if (process.platform !== "linux" || !attempt(canShare)) return undefined;
   // Node gives a clone its source's mode, set-id bits included, and perhaps its owner. So it starts out of anyone's reach.
   const shelter = location + SHELTER_SUFFIX;
   const path = childOf(shelter, "clone");
-  if (!tolerating(["ENAMETOOLONG", "EEXIST"], () => [mkdirSync(shelter, 0o700)])) return undefined;
+  if (!attempt(() => [mkdirSync(shelter, 0o700)])) return undefined;
   let fd: number | undefined;
   try {
     const flags = constants.COPYFILE_FICLONE_FORCE | constants.COPYFILE_EXCL;
-    if (
-      !tolerating(["EXDEV", "ENOTSUP", "EINVAL", "ENOTTY", "ENOSYS", "EPERM"], () => [
-        copyFileSync(source, path, flags),
-      ])
-    )
-      return undefined;
-    chmodSync(path, 0o600);
-    fd = openSync(path, "r");
+    fd = attempt(() => {
+      copyFileSync(source, path, flags);
+      chmodSync(path, 0o600);
+      return openSync(path, "r");
+    });
+    if (fd === undefined) return undefined;
     const { uid, gid } = lstatSync(shelter);
-    fchownSync(fd, uid, gid);
+    if (!attempt(() => [fchownSync(fd as number, uid, gid)])) return undefined;
     const checksum = hasher && (yield* checksumOf(fd, hasher));
     const { refused } = applyMetadata(fd, path, metadata);
     renameSync(path, location);
@@ -59,6 +57,15 @@ export function* clone(
   } finally {
     if (fd !== undefined) closeSync(fd);
     discard(shelter);
+  }
+}
+
+/** File systems refuse in many ways, ZFS with EAGAIN for a fresh file. A real fault shows again in the plain copy. */
+function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
   }
 }
 
