@@ -9,10 +9,14 @@ import { type Kind, kindOf, PIXMAPS } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
 import { destinationsOf } from "./destination.js";
 import { type ExpandOptions, expandEntry, type Member } from "./expand.js";
+import { assertDestinationFits } from "./path-limits.js";
 import { Placeholders } from "./placeholders.js";
 import type { Selection } from "./selection.js";
 import { MAX_TEMPLATE_BYTES, needsRendering, renderClaims, renderLink } from "./template.js";
 import type { Claim } from "./types.js";
+
+/** All that is rendered is in memory at once. */
+const MAX_RENDERED_BYTES = 1024 * MIB;
 
 export interface ClaimOptions extends Omit<ExpandOptions, "excludes"> {
   locate: Locate;
@@ -28,6 +32,7 @@ export async function claimsOf(
 ): Promise<Claim[]> {
   const claims: Claim[] = [];
   const rendered: Claim[] = [];
+  let renderedBytes = 0;
 
   function add(pkg: Package, placeholders: Placeholders, entry: Entry, location: Location, members: Member[]): void {
     const { kind } = entry;
@@ -51,6 +56,7 @@ export async function claimsOf(
         claim.content = { type: "link", target: withGzipSuffix(source.target) };
       } else if (source.type === "file" && needsRendering(entry)) {
         assertRenderable(claim, source.size);
+        renderedBytes += source.size;
         rendered.push(claim);
       }
       claims.push(claim);
@@ -68,6 +74,10 @@ export async function claimsOf(
       const members = await expandEntry(tree, pkg, entry, options);
       collect(problems, () => add(pkg, placeholders, entry, location, members));
     }
+  }
+  if (renderedBytes > MAX_RENDERED_BYTES) {
+    const message = `the files with tmpl, replace or gzip are larger than the limit of ${MAX_RENDERED_BYTES / MIB} MiB in all`;
+    throw new RinstallError("limit-exceeded", message, { hint: "give these keys only to the files that need them" });
   }
   await renderClaims(tree, rendered, problems);
   return claims;
@@ -120,12 +130,14 @@ export function claimOn(
   { pkg, placeholders, entry }: { pkg: Package; placeholders: Placeholders; entry: Entry },
   path: string,
 ): Claim {
+  const described = source.path ? tree.describe(source.path) : `the directory ${entry.dst}`;
+  assertDestinationFits(path, described, entry);
   return {
     package: pkg.name,
     entry,
     placeholders,
     path,
-    source: source.path ? tree.describe(source.path) : `the directory ${entry.dst}`,
+    source: described,
     mode: source.mode & 0o7777,
     config: false,
     nested: false,

@@ -8,6 +8,7 @@ import type { Source } from "../source/types.js";
 import type { Location } from "../spec/kinds.js";
 import { isAtLeast } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
+import { assertPathFits } from "./path-limits.js";
 import type { Placeholders } from "./placeholders.js";
 
 const MAN_SECTION = /\.(\d[^./]*|[nl])(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
@@ -28,19 +29,22 @@ export function destinationsOf(
     : kindDirectoryOf(directories, pkg, entry, location);
   const isRecent = isAtLeast(pkg.format, "0.4.0");
   const dst = isRecent ? placeholders.fill(typed) : typed;
+  assertPathFits(dst, `the dst ${typed}`, entry);
+  /** For messages: what comes of a value from --set is shown as install.yml has it. */
+  const shown = (text: string): string => (isRecent && placeholders.usesSetValue(typed) ? typed : text);
   if (isAnywhere && !dst.startsWith("/")) {
-    const name = /^@(\w+)@/.exec(dst)?.[1];
+    const name = /^@(\w+)@/.exec(shown(dst))?.[1];
     throw invalid(
-      `dst must be an absolute path, but it is "${dst}"`,
-      name
+      `dst must be an absolute path, but it is "${shown(dst)}"`,
+      name && !placeholders.has(name)
         ? (didYouMean(name, VARIABLE_NAMES) ?? `declare ${name} under "vars"`)
         : "start it with a directory variable, such as @datadir@",
     );
   }
   if (isAnywhere && dst.split("/").includes(".."))
-    throw invalid(`dst holds a "..": ${dst}`, "start it with a directory variable further up");
+    throw invalid(`dst holds a "..": ${shown(dst)}`, "start it with a directory variable further up");
   if (!isAnywhere && dst.startsWith("/"))
-    throw invalid(`dst is relative to the kind's directory, but it is "${dst}"`, 'list the entry under "files"');
+    throw invalid(`dst is relative to the kind's directory, but it is "${shown(dst)}"`, 'list the entry under "files"');
   const namesDirectory = /(^|\/)(\.\.?)?$/.test(dst);
   const isVariableItself =
     isAnywhere && (isVariable(/^@(\w+)@$/.exec(typed)?.[1] ?? "") || Object.values(directories.values).includes(dst));
@@ -55,8 +59,8 @@ export function destinationsOf(
     const section = MAN_SECTION.exec(name)?.[1];
     if (kind.layout === "man" && !section) {
       throw invalid(
-        `the man page ${name} has no section`,
-        `end its name in the section, or rename it with "dst: ${posix.parse(name).name}.1"`,
+        `the man page ${shown(name)} has no section`,
+        `end its name in the section, or rename it with "dst: ${posix.parse(shown(name)).name}.1"`,
       );
     }
     const subdirectory = kind.layout === "man" ? `man${section}` : String.fromCodePoint(name.codePointAt(0) ?? 46);
@@ -70,12 +74,12 @@ export function destinationsOf(
     const destination = withoutTrailingSlash(posix.join(directory, path));
     if (!isWithin(root, destination)) {
       throw invalid(
-        `dst leads out of ${location.variable}: ${destination} is not inside ${root}`,
+        `dst leads out of ${location.variable}: ${shown(destination)} is not inside ${root}`,
         'remove the "..", or use another kind',
       );
     }
     if (destination.split("/").some((name) => Buffer.byteLength(name) > MAX_NAME_BYTES)) {
-      throw invalid(`${destination} has a name longer than ${MAX_NAME_BYTES} bytes`, "shorten it");
+      throw invalid(`${shown(destination)} has a name longer than ${MAX_NAME_BYTES} bytes`, "shorten it");
     }
     return destination;
   }
@@ -99,7 +103,7 @@ export function destinationsOf(
       return relative ? childOf(base, relative) : base;
     }
     if (isVariableItself && source.type === "file")
-      throw invalid(`dst would make a file of the directory ${dst}`, `to put the file in it, write "${typed}/"`);
+      throw invalid(`dst would make a file of the directory ${shown(dst)}`, `to put the file in it, write "${typed}/"`);
     const ownName = relative ?? posix.basename(entry.form === "glob" ? source.path : entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;

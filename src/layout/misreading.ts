@@ -52,7 +52,10 @@ function misreadingOf({ path, source, placeholders }: Claim, template: Buffer): 
       const found = fatal?.[0] ?? (quote ? words && value.includes(quote) && quote : words?.bare.exec(value)?.[0]);
       if (!found) continue;
       const remedy = `${fatal ? "" : `put the path in double quotes in ${source}, or `}choose another directory`;
-      return `${path} will be misread, as @${variable}@ holds ${NAMES[found] ?? `"${found}"`}: ${remedy}`;
+      const culprit = placeholders.usesSetValue(`@${variable}@`)
+        ? "a character that is special there"
+        : (NAMES[found] ?? `"${found}"`);
+      return `${path} will be misread, as @${variable}@ holds ${culprit}: ${remedy}`;
     }
   }
   return undefined;

@@ -1,7 +1,8 @@
 import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { VARIABLE_NAMES, type Variable } from "../dirs/variables.js";
-import { RinstallError } from "../errors.js";
+import { type Place, RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
+import { MIB } from "../input/text.js";
 import { isAtLeast } from "../spec/kinds.js";
 import type { Package } from "../spec/model.js";
 
@@ -9,6 +10,8 @@ import type { Package } from "../spec/model.js";
 const OLD_PAM_NAME = "pam_moduledirs";
 const MAX_VALUE_LENGTH = 65_536;
 const MAX_DEPTH = 64;
+/** What filling in may add to a text, and to all templates together. */
+export const MAX_GROWTH = 64 * MIB;
 
 /** Anything that looks like a placeholder. */
 export const ANY_PLACEHOLDER = /@([A-Za-z_]\w*)@/g;
@@ -38,39 +41,40 @@ export class Placeholders {
     return this.names.has(name);
   }
 
+  /** Whether filling in `text` brings in a value from --set. That may be a secret, which no message may show. */
+  usesSetValue(text: string): boolean {
+    const names = new Set(this.namesIn(text));
+    for (const name of names) {
+      const declared = this.pkg.vars?.get(name);
+      if (declared && !declared.place) return true;
+      for (const reference of this.namesIn(declared?.text ?? "")) names.add(reference);
+    }
+    return false;
+  }
+
   /** Throws for a var that refers to an undeclared name, or to itself, whether or not anything uses it. */
   assertSound(): void {
-    const sound = new Set<string>();
-    const visit = (name: string, chain: string[]): void => {
+    const depths = new Map<string, number>();
+    const depthOf = (name: string, chain: string[]): number => {
       const declared = this.pkg.vars?.get(name);
-      if (!declared || sound.has(name)) return;
+      if (!declared) return 0;
       const { text, place } = declared;
       const path = [...chain, name];
-      if (chain.includes(name))
-        throw new RinstallError("invalid-input", `vars refer to each other: ${path.join(" -> ")}`, {
-          place,
-          hint: "give one of them a plain value",
-        });
-      if (path.length > MAX_DEPTH)
+      if (chain.includes(name)) throw this.cycleOf(path, place);
+      let depth = depths.get(name) ?? 1;
+      if (chain.length + depth > MAX_DEPTH)
         throw new RinstallError("limit-exceeded", `vars nest deeper than the limit of ${MAX_DEPTH}`, {
           place,
           hint: "flatten them",
         });
-      for (const [, reference = ""] of text.matchAll(ANY_PLACEHOLDER)) {
-        const hint =
-          reference === "version"
-            ? 'give the package a "version"'
-            : (didYouMean(reference, [...this.names]) ?? 'declare it under "vars"');
-        if (!this.has(reference))
-          throw new RinstallError("invalid-input", `the var ${name} uses @${reference}@, which is not declared`, {
-            place,
-            hint,
-          });
-        visit(reference, path);
-      }
-      sound.add(name);
+      if (depths.has(name)) return depth;
+      // In a value from --set, such as a password, any other @word@ is text.
+      if (place) this.assertDeclared(name, text, place);
+      for (const reference of this.namesIn(text)) depth = Math.max(depth, 1 + depthOf(reference, path));
+      depths.set(name, depth);
+      return depth;
     };
-    for (const name of this.pkg.vars?.keys() ?? []) visit(name, []);
+    for (const name of this.pkg.vars?.keys() ?? []) depthOf(name, []);
   }
 
   valueOf(name: string): string {
@@ -83,7 +87,7 @@ export class Placeholders {
         this.pkg.name,
       );
     }
-    const value = this.values.get(name) ?? this.fill(declared.text);
+    const value = this.values.get(name) ?? this.fill(declared.text, declared.place);
     if (value.length > MAX_VALUE_LENGTH)
       throw new RinstallError(
         "limit-exceeded",
@@ -100,11 +104,15 @@ export class Placeholders {
     return value === "/" ? value : value + slash;
   }
 
-  fill(text: string): string {
-    if (!text.includes("@")) return text;
-    return text.replace(new RegExp(this.pattern, "g"), (_, name: string, slash: string) =>
-      this.replacementOf(name, slash),
-    );
+  /** The result is joined from shared pieces, so its length can be checked before it takes any memory. */
+  fill(text: string, place?: Place): string {
+    let [filled, done] = ["", 0];
+    for (const { 0: match, 1: name = "", 2: slash = "", index } of this.matchesIn(text)) {
+      filled += text.slice(done, index) + this.replacementOf(name, slash);
+      done = index + match.length;
+      if (filled.length - done > MAX_GROWTH) throw grownTooMuch("a text", place);
+    }
+    return filled + text.slice(done);
   }
 
   /** Whether install.yml itself starts this path at `/`, so that it is the same in every scope. */
@@ -112,4 +120,42 @@ export class Placeholders {
     const declared = this.pkg.vars?.get(/^@(\w+)@/.exec(text)?.[1] ?? "");
     return declared ? declared.place !== undefined && this.isFixedPath(declared.text) : text.startsWith("/");
   }
+
+  private matchesIn(text: string): Iterable<RegExpExecArray> {
+    return text.includes("@") ? text.matchAll(new RegExp(this.pattern, "g")) : [];
+  }
+
+  private *namesIn(text: string): Generator<string> {
+    for (const [, name = ""] of this.matchesIn(text)) yield name;
+  }
+
+  private assertDeclared(name: string, text: string, place: Place): void {
+    for (const [, reference = ""] of text.matchAll(ANY_PLACEHOLDER)) {
+      if (this.has(reference)) continue;
+      const hint =
+        reference === "version"
+          ? 'give the package a "version"'
+          : (didYouMean(reference, [...this.names]) ?? 'declare it under "vars"');
+      throw new RinstallError("invalid-input", `the var ${name} uses @${reference}@, which is not declared`, {
+        place,
+        hint,
+      });
+    }
+  }
+
+  /** The chain is cut at a var from --set, as the next name is a part of its value. */
+  private cycleOf(chain: readonly string[], place: Place | undefined): RinstallError {
+    const set = chain.find((name) => !this.pkg.vars?.get(name)?.place);
+    const hint = "give one of them a plain value";
+    return set === undefined
+      ? new RinstallError("invalid-input", `vars refer to each other: ${chain.join(" -> ")}`, { place, hint })
+      : new RinstallError("invalid-input", `vars refer to each other, by way of --set ${set}=...`, { hint });
+  }
+}
+
+export function grownTooMuch(what: string, place: Place | undefined): RinstallError {
+  return new RinstallError("limit-exceeded", `filling in ${what} adds more than the limit of ${MAX_GROWTH / MIB} MiB`, {
+    place,
+    hint: "shorten the values, or use them less often",
+  });
 }

@@ -7,7 +7,8 @@ import { type Locate, parentOf } from "../paths.js";
 import type { SourceTree } from "../source/types.js";
 import { isAtLeast, type Version } from "../spec/kinds.js";
 import type { Entry } from "../spec/model.js";
-import type { Placeholders } from "./placeholders.js";
+import { assertPathFits } from "./path-limits.js";
+import { grownTooMuch, MAX_GROWTH, type Placeholders } from "./placeholders.js";
 import type { Claim } from "./types.js";
 
 export const MAX_TEMPLATE_BYTES = 64 * MIB;
@@ -31,20 +32,25 @@ export async function renderClaims(
   const sources = await tree.read(claims.map(({ sourcePath }) => sourcePath));
   const zlib = claims.some(({ entry }) => entry.gzip) ? await import("node:zlib") : undefined;
   const found = new Map<Entry, Set<string>>();
-  claims.forEach((claim, index) => {
+  let room = MAX_GROWTH;
+  for (const [index, claim] of claims.entries()) {
     const { entry, placeholders } = claim;
     const source = sources[index] as Buffer;
     if (entry.template) claim.template = source;
     if (!found.has(entry)) found.set(entry, new Set());
     collect(problems, () => {
-      let bytes = renderTemplate(source, placeholders, entry, found.get(entry));
+      let bytes = renderTemplate(source, placeholders, entry, found.get(entry), (growth) => {
+        room -= Math.max(0, growth);
+        if (room < 0) throw grownTooMuch(`the templates up to ${claim.source}`, entry.placeOf());
+      });
       if (zlib && entry.gzip && !bytes.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) {
         bytes = zlib.gzipSync(bytes, { level: 9 });
         bytes[GZIP_SYSTEM_BYTE] = UNIX; // It has no name and no time, so nothing else depends on the machine.
       }
       claim.content = { type: "bytes", bytes };
     });
-  });
+    if (room < 0) return;
+  }
   for (const [entry, texts] of found) {
     for (const text of [...(entry.replace?.keys() ?? [])].filter((each) => !texts.has(each))) {
       const hint = "the text must match exactly; correct it, or remove it";
@@ -58,35 +64,59 @@ export async function renderClaims(
   }
 }
 
-/** One pass, so nothing that was put in is looked at again. Adds the texts that it replaced to `found`. */
+/**
+ * Nothing that was put in is looked at again. Adds the texts that it replaced to `found`. `onGrowth` hears what each
+ * replacement adds, before the result takes any memory.
+ */
 export function renderTemplate(
   source: Buffer,
   placeholders: Placeholders,
   { template, replace }: Pick<Entry, "template" | "replace">,
   found?: Set<string>,
+  onGrowth?: (bytes: number) => void,
 ): Buffer {
   if (!template && !replace) return source;
   const texts = new Map([...(replace?.keys() ?? [])].map((text) => [asBytes(text), text]));
   const literals = [...texts.keys()].sort((a, b) => b.length - a.length).map((text) => text.replace(/\W/g, "\\$&"));
   const pattern = new RegExp([...literals, ...(template ? [placeholders.pattern] : [])].join("|"), "g");
-  const rendered = source.toString("latin1").replace(pattern, (match, name: string, slash: string) => {
-    const text = texts.get(match);
-    if (text === undefined) return asBytes(placeholders.replacementOf(name, slash));
-    found?.add(text);
-    return asBytes(placeholders.fill(replace?.get(text) ?? ""));
-  });
-  return Buffer.from(rendered, "latin1");
+  const original = source.toString("latin1");
+  const replacements = new Map<string, Buffer>();
+  let length = source.length;
+  for (const [match, name = "", slash = ""] of original.matchAll(pattern)) {
+    let bytes = replacements.get(match);
+    if (!bytes) {
+      const text = texts.get(match);
+      if (text !== undefined) found?.add(text);
+      bytes = Buffer.from(
+        text === undefined ? placeholders.replacementOf(name, slash) : placeholders.fill(replace?.get(text) ?? ""),
+      );
+      replacements.set(match, bytes);
+    }
+    onGrowth?.(bytes.length - match.length);
+    length += bytes.length - match.length;
+  }
+  const rendered = Buffer.alloc(length);
+  let [read, written] = [0, 0];
+  for (const { 0: match, index } of original.matchAll(pattern)) {
+    written += source.copy(rendered, written, read, index);
+    written += (replacements.get(match) as Buffer).copy(rendered, written);
+    read = index + match.length;
+  }
+  source.copy(rendered, written, read);
+  return rendered;
 }
 
 /** A link's text. `tmpl` makes an absolute result relative: that stays right under a destdir, and if the tree moves. */
 export function renderLink(
-  { src, template }: Entry,
+  entry: Entry,
   format: Version,
   path: string,
   placeholders: Placeholders,
   locate: Locate,
 ): string {
-  const target = template || isAtLeast(format, "0.4.0") ? placeholders.fill(src) : src;
+  const { src, template } = entry;
+  const target = template || isAtLeast(format, "0.4.0") ? placeholders.fill(src, entry.placeOf()) : src;
+  assertPathFits(target, `the target of the link ${src}`, entry);
   if (!template || !target.startsWith("/")) return target;
   return posix.relative(parentOf(locate(path)), locate(posix.resolve(target))) || ".";
 }
