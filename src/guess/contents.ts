@@ -29,6 +29,12 @@ export interface Contents {
   leftOut: string[];
 }
 
+/** A name in the release, or on the way down to it, where it has no source. */
+interface Node {
+  source?: Source;
+  children?: Map<string, Node>;
+}
+
 export function contentsOf(tree: SourceTree, top: string): Contents {
   const wrappers: string[] = [];
   const leftOut: string[] = [];
@@ -43,20 +49,27 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
   }
 
   // A map visits what is added during the loop, so this walks level by level.
-  const sources = new Map<string, Source>([["", { type: "directory", path: root, mode: 0 }]]);
+  const rootNode: Node = { source: { type: "directory", path: root, mode: 0 } };
+  const nodes = new Map<string, Node>([["", rootNode]]);
   const closed = new Set<string>();
-  for (const [directory, source] of sources) {
-    for (const child of source.type === "directory" ? tree.list(source.path) : []) {
-      const path = (directory && `${directory}/`) + nameOf(child.path);
-      sources.set(path, child);
-      if (closed.has(directory) || (child.mode & 0o044) === 0) closed.add(path);
+  for (const [directory, node] of nodes) {
+    if (node.source?.type !== "directory") continue;
+    node.children = new Map();
+    for (const source of tree.list(node.source.path)) {
+      const name = nameOf(source.path);
+      const path = (directory && `${directory}/`) + name;
+      const child = { source };
+      nodes.set(path, child);
+      node.children.set(name, child);
+      if (closed.has(directory) || (source.mode & 0o044) === 0) closed.add(path);
     }
   }
+  const image = wrappers.reduceRight((inner, name): Node => ({ children: new Map([[name, inner]]) }), rootNode);
 
-  const files = [...sources].flatMap(([path, source]): Shipped[] => {
-    if (source.type === "directory") return [];
-    const end = source.type === "link" ? follow(sources, posix.join("/", ...wrappers), path) : undefined;
-    const file = end ? sources.get(end.path) : source;
+  const files = [...nodes].flatMap(([path, { source }]): Shipped[] => {
+    if (!source || source.type === "directory") return [];
+    const end = source.type === "link" ? follow(image, wrappers, path) : undefined;
+    const file = end ? nodes.get(end.path)?.source : source;
     let head: string | undefined;
     return [
       {
@@ -78,25 +91,28 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
   return { root, wrappers, files, leftOut };
 }
 
-/** Where a symlink ends, taking the release for an image of "/" in which the root stands at `base`. */
+/** Where a symlink ends, taking the release for an image of "/" in which the root stands inside its wrappers. */
 function follow(
-  sources: ReadonlyMap<string, Source>,
-  base: string,
+  image: Node,
+  wrappers: readonly string[],
   link: string,
 ): { path: string; leavesRoot: boolean } | undefined {
-  const names = link.split("/");
-  let [current, leavesRoot] = [base, false];
+  const names = [...wrappers, ...link.split("/")].reverse();
+  const trail: { name: string; node?: Node }[] = [];
+  const here = (): Node | undefined => (trail.length > 0 ? trail.at(-1)?.node : image);
+  let leavesRoot = false;
   for (let hops = 0; names.length > 0; ) {
-    const next = posix.join(current, names.shift() as string);
-    const path = posix.relative(base, next);
-    const source = sources.get(path);
-    leavesRoot ||= !source;
-    if (source?.type !== "link") current = next;
-    else if (++hops > MAX_SYMLINK_HOPS) return undefined;
-    else {
-      names.unshift(...source.target.split("/"));
-      if (source.target.startsWith("/")) [current, leavesRoot] = ["/", true];
-    }
+    const name = names.pop() as string;
+    if (name === "..") trail.pop();
+    else if (name !== "" && name !== ".") trail.push({ name, node: here()?.children?.get(name) });
+    const source = here()?.source;
+    leavesRoot ||= hops > 0 && !source;
+    if (source?.type !== "link") continue;
+    if (++hops > MAX_SYMLINK_HOPS) return undefined;
+    trail.pop();
+    names.push(...source.target.split("/").reverse());
+    if (source.target.startsWith("/")) [trail.length, leavesRoot] = [0, true];
   }
-  return { path: posix.relative(base, current), leavesRoot };
+  const end = `/${trail.map(({ name }) => name).join("/")}`;
+  return { path: posix.relative(`/${wrappers.join("/")}`, end), leavesRoot };
 }

@@ -3,14 +3,30 @@ import type { StoredFile } from "./stored.js";
 
 const MAGIC_BYTES = 10;
 
-type Decoder = (stored: AsyncGenerator<Buffer>) => AsyncGenerator<Buffer>;
+interface Compression {
+  /** Its first bytes, in hexadecimal. */
+  magic: RegExp;
+  decoder(): Promise<(stored: AsyncGenerator<Buffer>) => AsyncGenerator<Buffer>>;
+  statedSizeOf?(file: StoredFile): Promise<number>;
+}
 
-/** Formats by their first bytes, in hexadecimal. */
-const DECODERS: [RegExp, () => Promise<Decoder>][] = [
-  [/^1f8b/, async () => (await import("./compression/deflate.js")).gunzipped],
-  [/^fd377a585a00/, async () => (await import("./compression/xz.js")).decodedXz],
-  [/^(28b52ffd|5.2a4d18)/, async () => (await import("./compression/zstd.js")).decodedZstd],
-  [/^425a683.(314159265359|177245385090)/, async () => (await import("./compression/bzip2.js")).decodedBzip2],
+/** gzip states its size only modulo 4 GiB, and bzip2 not at all. */
+const COMPRESSIONS: Compression[] = [
+  { magic: /^1f8b/, decoder: async () => (await import("./compression/deflate.js")).gunzipped },
+  {
+    magic: /^fd377a585a00/,
+    decoder: async () => (await import("./compression/xz.js")).decodedXz,
+    statedSizeOf: async (file) => (await import("./compression/xz-index.js")).statedSizeOfXz(file),
+  },
+  {
+    magic: /^(28b52ffd|5.2a4d18)/,
+    decoder: async () => (await import("./compression/zstd.js")).decodedZstd,
+    statedSizeOf: async (file) => (await import("./compression/zstd-frames.js")).statedSizeOfZstd(file),
+  },
+  {
+    magic: /^425a683.(314159265359|177245385090)/,
+    decoder: async () => (await import("./compression/bzip2.js")).decodedBzip2,
+  },
 ];
 const UNSUPPORTED: Record<string, RegExp> = {
   "lzip compression": /^4c5a495001/,
@@ -22,12 +38,23 @@ const UNSUPPORTED: Record<string, RegExp> = {
   "the 7z format": /^377abcaf271c/,
 };
 
-/** A file's bytes, decompressed if need be. Its content decides that, not its name. */
+/** A file's bytes, decompressed if need be. */
 export async function* decompressed(file: StoredFile): AsyncGenerator<Buffer> {
+  const decode = await (await compressionOf(file))?.decoder();
+  yield* decode ? decode(file.pieces()) : file.pieces();
+}
+
+/** The least that `decompressed` will give, as far as the file tells without being decoded. */
+export async function statedSizeOf(file: StoredFile): Promise<number> {
+  const compression = await compressionOf(file);
+  return compression ? (compression.statedSizeOf?.(file) ?? 0) : file.size();
+}
+
+/** The content decides, not the name. */
+async function compressionOf(file: StoredFile): Promise<Compression | undefined> {
   const start = (await file.read(0, MAGIC_BYTES)).toString("hex");
   for (const [format, magic] of Object.entries(UNSUPPORTED)) {
     if (magic.test(start)) throw unsupported(format);
   }
-  const decode = await DECODERS.find(([magic]) => magic.test(start))?.[1]();
-  yield* decode ? decode(file.pieces()) : file.pieces();
+  return COMPRESSIONS.find(({ magic }) => magic.test(start));
 }

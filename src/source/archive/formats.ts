@@ -1,12 +1,12 @@
 import type { ArchiveFile } from "../types.js";
-import { decompressed } from "./decompress.js";
+import { decompressed, statedSizeOf } from "./decompress.js";
 import { type ArchiveMember, assertWithinLimits, MAX_MEMBERS, unsupported } from "./member.js";
 import type { StoredFile } from "./stored.js";
 import { TAR_BLOCK } from "./tar/header.js";
 import { membersOfTar } from "./tar/read.js";
 
 /** Room for headers and padding, on top of the limit on content. */
-const MAX_OVERHEAD_BYTES = MAX_MEMBERS * 2048;
+const MAX_OVERHEAD_BYTES = MAX_MEMBERS * 2 * TAR_BLOCK;
 
 /** The members of any format. With `loneName`, what is no archive is its own one member. */
 export async function* membersOf(
@@ -14,7 +14,7 @@ export async function* membersOf(
   { name }: ArchiveFile,
   loneName?: string,
 ): AsyncGenerator<ArchiveMember> {
-  if (isZip(await file.read(0, TAR_BLOCK))) return yield* (await import("./zip/read.js")).membersOfZip(file);
+  if (isZip(await file.read(0, TAR_BLOCK))) return yield* (await import("./zip/read.js")).membersOfZip(file, name);
   const pieces = decompressed(file);
   try {
     let start = Buffer.alloc(0);
@@ -25,6 +25,7 @@ export async function* membersOf(
     }
     if (isZip(start)) throw unsupported("compression around a zip");
     async function* whole(overhead: number): AsyncGenerator<Buffer> {
+      assertWithinLimits(name, (await statedSizeOf(file)) - overhead, 0);
       let read = start.length;
       if (read > 0) yield start;
       for await (const piece of pieces) {

@@ -20,6 +20,8 @@ export interface ArchiveMember {
   linkTarget: Buffer;
   /** Must be read to its end before the next member. The pieces must not be written to. */
   content: AsyncIterable<Buffer>;
+  /** Takes the place of reading `content`, where something must. It fills no holes. */
+  skip?(): Promise<void>;
   /** It is the whole of a file that is no archive. Its size shows only in reading it, and is given as 0. */
   isLone?: boolean;
 }

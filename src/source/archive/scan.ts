@@ -1,5 +1,6 @@
 import type { ArchiveFile } from "../types.js";
 import { membersOf } from "./formats.js";
+import { lookingAhead } from "./look-ahead.js";
 import { type ArchiveMember, assertWithinLimits, naming } from "./member.js";
 import { StoredFile } from "./stored.js";
 
@@ -16,18 +17,24 @@ export interface Scan {
   loneName?: string;
   /** Gives the place for the member's content, if it is wanted. Members are counted from 0. */
   onMember(member: ArchiveMember, index: number): Sink | undefined;
+  /** For the first pass: see that the archive is within its limit before filling large holes. */
+  looksAhead?: boolean;
   /** Runs between pieces of the archive. True ends the scan early. */
   between?(): boolean | Promise<boolean>;
 }
 
 /** Streams an archive. Nothing is unpacked here, and no name in it is ever used as a path. */
-export async function scanArchive(archive: ArchiveFile, { loneName, onMember, between }: Scan): Promise<void> {
+export async function scanArchive(
+  archive: ArchiveFile,
+  { loneName, onMember, looksAhead, between }: Scan,
+): Promise<void> {
   const { name } = archive;
   let [count, declared] = [0, 0];
   let file: StoredFile | undefined;
   try {
     file = await StoredFile.open(archive);
-    for await (const member of membersOf(file, archive, loneName)) {
+    const members = membersOf.bind(undefined, file, archive, loneName);
+    for await (const member of looksAhead ? lookingAhead(name, members) : members()) {
       declared += member.size;
       assertWithinLimits(name, declared, count + 1);
       const sink = onMember(member, count++);

@@ -1,17 +1,20 @@
 import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import { RinstallError } from "../../errors.js";
+import { MIB } from "../../input/text.js";
 import { nameOf } from "../../paths.js";
 import { createHasher } from "../../record/checksum.js";
 import { RELEASE_MARKER } from "../lookup.js";
 import type { ArchiveFile, Content } from "../types.js";
 import { HEAD_BYTES } from "../types.js";
-import { type ArchiveMember, assertWithinLimits } from "./member.js";
+import { type ArchiveMember, assertWithinLimits, beyondLimit } from "./member.js";
 import { type Sink, scanArchive } from "./scan.js";
 import type { Spool } from "./spool.js";
 import type { ArchiveTree, Item } from "./tree.js";
 
 const MAX_PATH_LENGTH = 4095;
+/** One deep path implies thousands of directories, nearly as long. No record could hold more than this. */
+const MAX_ALL_PATHS_LENGTH = 256 * MIB;
 const APPLE_DOUBLE_MAGIC = "\x00\x05\x16\x07";
 /** Of scripts, ELF and Mach-O. */
 const PROGRAM_MAGIC = ["#!", "\x7fELF", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"];
@@ -87,6 +90,8 @@ export async function surveyInto(
     }
     leftOut.delete(item.path);
     if (!tree.add(item)) throw refuse(member, "leads through a symlink or a file, or replaces a directory");
+    if (tree.pathLength > MAX_ALL_PATHS_LENGTH)
+      throw beyondLimit(`paths that are together longer than the limit of ${MAX_ALL_PATHS_LENGTH / MIB} MiB`);
   }
 
   function onMember(member: ArchiveMember, index: number): Sink | undefined {
@@ -125,6 +130,11 @@ export async function surveyInto(
     };
   }
 
-  await scanArchive(archive, { loneName, onMember, between: () => spool?.backlog?.then(() => false) ?? false });
+  await scanArchive(archive, {
+    loneName,
+    onMember,
+    looksAhead: true,
+    between: () => spool?.backlog?.then(() => false) ?? false,
+  });
   archive.spool = await spool?.finish();
 }

@@ -1,4 +1,4 @@
-import { childOf, nameOf, parentOf } from "../../paths.js";
+import { nameOf, parentOf } from "../../paths.js";
 import type { Entry, Package } from "../../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, relativeTo } from "../lookup.js";
 import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";
@@ -16,7 +16,10 @@ export class ArchiveTree implements SourceTree {
   readonly items = new Map<string, Item>([["/", { type: "directory", path: "/", mode: 0o755 }]]);
   /** The start of each file, one character for each byte. */
   readonly heads = new Map<Content, string>();
-  private readonly children = new Map<string, string[]>([["/", []]]);
+  /** The length of all paths together, with those of the directories that the members only imply. */
+  pathLength = 0;
+  /** The path of each name in each directory. A walk through these builds no path, which would cost its whole length. */
+  private readonly children = new Map<string, Map<string, string>>([["/", new Map()]]);
 
   constructor(readonly read: (paths: string[]) => Promise<Buffer[]>) {}
 
@@ -28,8 +31,9 @@ export class ArchiveTree implements SourceTree {
     } else {
       const parent = parentOf(item.path);
       if (!this.children.has(parent) && !this.add({ type: "directory", path: parent, mode: 0o755 })) return false;
-      this.children.get(parent)?.push(item.path);
-      if (item.type === "directory") this.children.set(item.path, []);
+      this.children.get(parent)?.set(nameOf(item.path), item.path);
+      this.pathLength += item.path.length;
+      if (item.type === "directory") this.children.set(item.path, new Map());
     }
     this.items.set(item.path, item);
     return true;
@@ -41,23 +45,29 @@ export class ArchiveTree implements SourceTree {
 
   find(path: string): Item | undefined {
     const outside: Item = { type: "unusable", path, mode: 0, reason: "it leads out of the archive" };
-    const names = path.split("/");
-    let current = this.items.get("/");
-    for (let hops = 0; current && names.length > 0; ) {
-      const name = names.shift() as string;
+    const names = path.split("/").reverse();
+    const trail = ["/"];
+    for (let hops = 0; names.length > 0; ) {
+      const name = names.pop() as string;
       if (name === "" || name === ".") continue;
-      if (name === ".." && current.path === "/") return outside;
-      const next = this.items.get(name === ".." ? parentOf(current.path) : childOf(current.path, name));
-      if (next?.type !== "link") current = next;
+      if (name === "..") {
+        if (trail.length === 1) return outside;
+        trail.pop();
+        continue;
+      }
+      const nextPath = this.children.get(trail.at(-1) as string)?.get(name);
+      if (nextPath === undefined) return undefined;
+      const next = this.items.get(nextPath) as Item;
+      if (next.type !== "link") trail.push(nextPath);
       else if (next.target.startsWith("/")) return outside;
       else if (++hops > MAX_SYMLINK_HOPS) return { ...outside, reason: "its symlinks form a loop" };
-      else names.unshift(...next.target.split("/"));
+      else names.push(...next.target.split("/").reverse());
     }
-    return current;
+    return this.items.get(trail.at(-1) as string);
   }
 
   list(directory: string): Item[] {
-    return (this.children.get(directory) ?? [])
+    return [...(this.children.get(directory)?.values() ?? [])]
       .filter((path) => !isReleaseBookkeeping(this.roots, directory, nameOf(path)))
       .sort()
       .map((path) => this.items.get(path) as Item);

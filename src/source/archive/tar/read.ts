@@ -107,5 +107,6 @@ async function memberOf(input: Input, header: Header, overrides: Overrides): Pro
     mtime,
     linkTarget,
     content: contentOf(input, stretches),
+    skip: () => input.skip(stretches.stored + paddingAfter(stretches.stored)),
   };
 }

@@ -3,7 +3,7 @@ import { createCRC32, type IHasher } from "hash-wasm";
 import { type Entry, fromRandomAccessReaderPromise, RandomAccessReader, type ZipFile } from "yauzl";
 import { RinstallError } from "../../../errors.js";
 import { inflated, inflatedAtOnce } from "../compression/deflate.js";
-import { type ArchiveMember, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../member.js";
+import { type ArchiveMember, assertWithinLimits, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../member.js";
 import { PIECE_BYTES, type StoredFile } from "../stored.js";
 import { attributesOf, isFinderData, pathOf } from "./entry.js";
 
@@ -39,13 +39,19 @@ class HeaderReader extends RandomAccessReader {
   }
 }
 
-export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMember> {
+export async function* membersOfZip(file: StoredFile, name: string): AsyncGenerator<ArchiveMember> {
   const crc = await createCRC32();
   let room = await file.size();
   try {
     const options = { autoClose: false, decodeStrings: false, validateEntrySizes: false };
-    const zip = await fromRandomAccessReaderPromise(new HeaderReader(file), room, options);
+    const open = (): Promise<ZipFile> => fromRandomAccessReaderPromise(new HeaderReader(file), room, options);
+    const zip = await open();
     if (zip.entryCount > MAX_MEMBERS) throw beyondLimit(`more than the limit of ${MAX_MEMBERS} members`);
+    let stated = 0;
+    for await (const entry of (await open()).eachEntry()) {
+      if (!isFinderData(entry.fileNameRaw)) stated += entry.uncompressedSize;
+      assertWithinLimits(name, stated, 0);
+    }
     for await (const entry of zip.eachEntry()) {
       room -= entry.compressedSize;
       if (room < 0) throw damaged("its members are larger than itself");
