@@ -30,6 +30,15 @@ export function lineageOf(absolute: string): string[] {
   return lineage;
 }
 
+/** The lineages of many paths. Each directory is looked at once, however deep the paths. */
+export function lineagesOf(absolutes: Iterable<string>): Set<string> {
+  const all = new Set<string>();
+  for (const absolute of absolutes) {
+    for (let path = absolute; path !== "/" && !all.has(path); path = parentOf(path)) all.add(path);
+  }
+  return all;
+}
+
 export function withoutTrailingSlash(path: string): string {
   return path.length > 1 && path.endsWith("/") ? path.slice(0, -1) : path;
 }

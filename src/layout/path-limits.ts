@@ -5,6 +5,7 @@ import type { Entry } from "../spec/model.js";
 const MAX_PATH_BYTES = 4095;
 /** Most count bytes, but macOS and exFAT count characters. */
 const MAX_NAME_LENGTH = 255;
+const LONG_NAME = new RegExp(`/[^/]{${MAX_NAME_LENGTH + 1}}`);
 const SHOWN_LENGTH = 100;
 
 /** `what` names the path in the error. The path itself may be huge, or hold a value from --set. */
@@ -17,7 +18,7 @@ export function assertDestinationFits(path: string, source: string, entry: Entry
   if (path.length <= MAX_NAME_LENGTH) return;
   const what = `the destination of ${source}`;
   assertPathFits(path, what, entry);
-  if (path.split("/").some((name) => name.length > MAX_NAME_LENGTH))
+  if (LONG_NAME.test(path))
     throw tooLong(what, `has a name longer than the limit of ${MAX_NAME_LENGTH} characters`, entry);
 }
 

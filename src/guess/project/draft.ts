@@ -3,7 +3,7 @@ import { resolveDirectories } from "../../dirs/resolve.js";
 import { RinstallError, throwIfAny } from "../../errors.js";
 import { layOutProject } from "../../layout/layout.js";
 import type { Claim } from "../../layout/types.js";
-import { lineageOf, parentOf } from "../../paths.js";
+import { lineagesOf, parentOf } from "../../paths.js";
 import type { SourceTree } from "../../source/types.js";
 import { readVersions } from "../../source/version.js";
 import { parseSpec } from "../../spec/parse.js";
@@ -44,7 +44,7 @@ export class Draft {
         return `it differs from ${first?.source ?? "a directory"}, which goes to the same place`;
       own.set(claim.path, claim);
     }
-    const needed = new Set(claims.flatMap(({ path, content }) => lineageOf(content ? parentOf(path) : path)));
+    const needed = lineagesOf(claims.map(({ path, content }) => (content ? parentOf(path) : path)));
     const blocker = [...needed].map((path) => own.get(path) ?? this.files.get(path)).find(Boolean);
     if (blocker) return `${blocker.source} takes the place of its directory`;
     for (const [path, claim] of own) this.files.set(path, claim);
