@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { nameOf } from "../paths.js";
+import { childOf, nameOf } from "../paths.js";
 import type { Source, SourceTree } from "../source/types.js";
 import type { Found } from "./survey.js";
 
@@ -56,11 +56,11 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
     if (node.source?.type !== "directory") continue;
     node.children = new Map();
     for (const source of tree.list(node.source.path)) {
-      const name = nameOf(source.path);
-      const path = (directory && `${directory}/`) + name;
+      // Cut, not joined: a text that is joined from thousands of names is slow to hash.
+      const path = source.path.slice(childOf(root, "").length);
       const child = { source };
       nodes.set(path, child);
-      node.children.set(name, child);
+      node.children.set(nameOf(path), child);
       if (closed.has(directory) || (source.mode & 0o044) === 0) closed.add(path);
     }
   }
