@@ -157,7 +157,7 @@ export function verifyPackages(
   return guarded(async () => {
     const { installation, packages: named } = await openInstallation(packages, located(options));
     const chosen = installation.orAll(named);
-    const findings = await verify(installation.disk, installation.recordsOf(chosen));
+    const findings = await verify(installation, chosen, located(options).env);
     const result = Object.assign(findings, { added: addedPathsOf(installation, chosen) });
     // Not enumerable, so that the result still equals a plain array.
     return Object.defineProperty(result, "added", { enumerable: false });

@@ -1,6 +1,6 @@
 import { type ApplyOptions, describeUnwritable, transact } from "../apply/apply.js";
 import type { Site } from "../plan/site.js";
-import { changesDisk, type Plan, type Planner } from "../plan/types.js";
+import { changesVisibly, type Plan, type Planner } from "../plan/types.js";
 import { hasJournal } from "../record/state.js";
 import type { Context } from "./command.js";
 import { ProgressBar } from "./report/progress-bar.js";
@@ -29,7 +29,7 @@ export async function carryOut<P extends Plan>(
   await report(terminal, plan, flags.yes === true);
   for (const warning of plan.warnings) terminal.warn(warning);
   for (const note of plan.notes) terminal.note(note);
-  if (!changesDisk(plan)) terminal.note("everything is up to date");
+  if (!changesVisibly(plan)) terminal.note("everything is up to date");
   if (!flags.yes) terminal.tell(DRY_RUN_NOTICE);
   return plan;
 }

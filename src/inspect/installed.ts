@@ -23,6 +23,10 @@ export class Installation {
     return [...this.ledger.records.keys()];
   }
 
+  installerOf(pkg: string): number | undefined {
+    return this.ledger.installers.get(pkg);
+  }
+
   /** The packages named or, without any, all: those whose record cannot be read too, so that this is an error. */
   orAll(named: readonly string[]): string[] {
     return named.length > 0 ? [...named] : [...this.packages, ...this.ledger.unreadable.keys()];

@@ -1,13 +1,13 @@
 import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf } from "../paths.js";
-import { AccessRules } from "./access.js";
+import { Inheritor } from "./access/inherit.js";
 import { layOut } from "./collisions.js";
 import { OFFER_SUFFIX } from "./config.js";
 import { planHardLinks } from "./links.js";
 import type { FileOptions, InstallPlanning } from "./moves.js";
 import type { Outgoing, Planning } from "./planning.js";
 import { needDirectory } from "./records.js";
-import { forgetDisplacedFiles, removeFile } from "./removal.js";
+import { removeFile } from "./removal.js";
 import { respellingsOf } from "./spelling.js";
 import { adoptDirectories, systemOwnersIn } from "./strangers.js";
 
@@ -20,9 +20,19 @@ export async function startInstalling(
   const { disk, draft, hasher } = base;
   disk.respell(respellingsOf(claims, base));
   const layout = layOut(claims, draft, hasher);
-  const access = await AccessRules.load((message) => draft.warnings.push(message));
+  const inheritor = new Inheritor(base);
   const system = await systemOwnersIn(base, layout, options);
-  return { ...base, layout, options, access, system, offers: new Set(), links: new Map(), now: Date.now() };
+  return {
+    ...base,
+    layout,
+    options,
+    inheritor,
+    system,
+    givenUp: [],
+    offers: new Set(),
+    links: new Map(),
+    now: Date.now(),
+  };
 }
 
 /** Plans the way from what is installed to the layout. `planOne` decides on each file that the layout has. */
@@ -32,7 +42,6 @@ export function planFiles(
   planOne: (claim: FileClaim, location: string) => void,
 ): void {
   const { packages, layout, draft, outgoing, options, offers } = planning;
-  forgetDisplacedFiles(planning);
   if (options.adopt) adoptDirectories(planning);
   for (const { path, directoryMode: mode, owner } of claims)
     if (mode !== undefined) draft.directoryAccess.set(path, { mode, owner });
@@ -57,5 +66,5 @@ export function planFiles(
   }
   const { state } = draft.site;
   if (options.record !== false && state) for (const pkg of packages) needDirectory(planning, pkg, state.path);
-  draft.notes.push(...planning.access.notes());
+  draft.notes.push(...planning.inheritor.notes());
 }

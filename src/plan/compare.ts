@@ -2,6 +2,7 @@ import { readlinkSync, type Stats } from "node:fs";
 import { tolerating } from "../errors.js";
 import { checksumOfBytes, checksumOfFile, type Hasher } from "../record/checksum.js";
 import { isLink, type RecordEntry } from "../record/model.js";
+import { isWithheld } from "../record/private.js";
 import { stampOf } from "../record/stamp.js";
 import type { Content } from "../source/types.js";
 
@@ -15,7 +16,8 @@ export class FileVersion {
   ) {}
 
   static recorded(entry: RecordEntry): FileVersion {
-    return isLink(entry) ? FileVersion.link(entry.target) : new FileVersion(entry.size, () => entry.checksum);
+    if (isLink(entry)) return FileVersion.link(entry.target);
+    return new FileVersion(entry.size, () => (isWithheld(entry) ? undefined : entry.checksum));
   }
 
   /** `entry` is a record of the same path, whose checksum saves reading the file if the stamps agree. */

@@ -3,12 +3,12 @@ import { hasCode, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
-import type { Access } from "./access.js";
+import type { Access } from "./access/rule.js";
 import type { Disk } from "./disk.js";
 import { Pins } from "./pinned.js";
 import { directoryModeAt, type Site } from "./site.js";
 import type { Keep, Operation, Plan, Write } from "./types.js";
-import { changesDisk, changesFile, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
+import { changesFile, changesVisibly, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -82,6 +82,12 @@ export class Draft {
     return operation;
   }
 
+  /** Gives a file other access. The executor changes no file in place, so this writes the same content again. */
+  rewrite(pkg: string, path: string, content: Write["content"], access: Access, stats: Stats): Write {
+    const details = { action: "record", source: this.disk.show(path), content, mtime: stats.mtimeMs } as const;
+    return this.hidden(() => this.write(pkg, path, { ...details, ...access }, stats));
+  }
+
   remove(pkg: string, path: string, stats: Stats): void {
     const location = this.disk.locationOf(path);
     this.assertMovable(path, location, stats, "removed");
@@ -136,10 +142,11 @@ export class Draft {
   }
 
   /** The operations that `plan` adds are not shown. */
-  hidden(plan: () => void): void {
+  hidden<T>(plan: () => T): T {
     const start = this.operations.length;
-    plan();
+    const result = plan();
     for (const operation of this.operations.slice(start)) operation.isHidden = true;
+    return result;
   }
 
   /** Throws every problem found, or gives the plan with each package's operations together. */
@@ -153,9 +160,9 @@ export class Draft {
     return {
       packages,
       operations: ([] as Operation[]).concat(...groups.values(), others),
-      times: changesDisk(this) ? this.times : [],
-      warnings: this.warnings,
-      notes: this.notes,
+      times: changesVisibly(this) ? this.times : [],
+      warnings: [...new Set(this.warnings)],
+      notes: [...new Set(this.notes)],
       unwritable: this.unwritable(),
       site: this.site,
     };

@@ -2,14 +2,15 @@
 
 import { existsSync, realpathSync, type Stats } from "node:fs";
 import type { FileClaim } from "../layout/types.js";
+import { commandLineOf } from "../printable.js";
 import { formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { stampOf } from "../record/stamp.js";
+import { ownerTextOf } from "./access/inherit.js";
 import { planConfig } from "./config.js";
 import {
   displaceFile,
   type ExistingFile,
   existingFileOf,
-  hasNewOwner,
   type InstallPlanning,
   installFile,
   leaveFile,
@@ -25,7 +26,7 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
   const stats = disk.stat(claim.path);
   const previous = outgoing.get(location)?.entry;
   const existing = stats && !stats.isDirectory() ? existingFileOf(planning, claim, location, stats) : undefined;
-  if (existing && previous && isUntouched(claim, existing.stats, previous) && !hasNewOwner(existing)) {
+  if (existing && previous && isUntouched(claim, existing.stats, previous)) {
     leaveFile(planning, existing, previous);
     return;
   }
@@ -46,7 +47,7 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
     } else {
       const rename = claim.entry.placeOf()
         ? ""
-        : `if this is its next version, pass --name ${rivals[0]} --update; else `;
+        : `if this is its next version, pass ${commandLineOf(["--name", rivals[0] as string, "--update"])}; else `;
       const hint = `${rename}uninstall that package, or pass --force to take the file over`;
       refuse(planning, claim, `belongs to the package ${rivals.join(" and ")}`, hint);
     }
@@ -84,9 +85,11 @@ function planReplacement(planning: InstallPlanning, existing: ExistingFile): voi
 }
 
 /** The common case of an update, settled by stamps alone: neither the source nor the file has been written to since. */
-function isUntouched({ path, content, config, mode }: FileClaim, stats: Stats, entry: RecordEntry): boolean {
+function isUntouched(claim: FileClaim, stats: Stats, entry: RecordEntry): boolean {
+  const { path, content, config, mode } = claim;
   if (content.type !== "file" || isLink(entry) || config || !entry.replace || entry.path !== path) return false;
-  if ((stats.mode & 0o7777) !== mode || entry.mode !== formatMode(mode)) return false;
+  if ((stats.mode & 0o7777) !== mode || entry.mode !== formatMode(mode) || entry.owner !== ownerTextOf(claim))
+    return false;
   return content.stamp !== undefined && entry.sourceStamp === content.stamp && entry.stamp === stampOf(stats);
 }
 

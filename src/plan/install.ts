@@ -7,11 +7,12 @@ import type { Project } from "../source/types.js";
 import type { Package } from "../spec/model.js";
 import { warnOfAddedFiles } from "./added-files.js";
 import { planFiles, startInstalling } from "./changes.js";
-import { planCopies } from "./copies.js";
+import { planState } from "./copies.js";
 import { planFile } from "./files.js";
 import type { FileOptions } from "./moves.js";
 import { type Planning, startPlanning } from "./planning.js";
-import { installTimeNow, planRecords } from "./records.js";
+import { installTimeNow } from "./records.js";
+import { forgetDisplacedFiles } from "./removal.js";
 import type { Site } from "./site.js";
 import { warnOfStrandedEdits } from "./stranded.js";
 import type { Plan } from "./types.js";
@@ -50,11 +51,11 @@ export async function planInstall(
   const planning = await startInstalling(base, claims, options);
   if (options.mergeConfig) planning.merge = await (await import("./merge.js")).mergerFor(planning, project.sources);
   for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
+  planning.givenUp = forgetDisplacedFiles(planning);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
   warnOfStrandedEdits(planning);
   warnOfAddedFiles(planning);
-  planRecords(planning);
-  await planCopies(planning);
+  await planState(planning);
   return draft.finish(names);
 }
 

@@ -1,8 +1,8 @@
-import { lstatSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
+import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { collect } from "../errors.js";
 import { childOf, nameOf } from "../paths.js";
 import type { Holdings } from "../record/ledger.js";
-import { formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import { type Displaced, type FileEntry, formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import type { Manifest } from "../record/previous.js";
 import {
   type FormerFile,
@@ -12,9 +12,12 @@ import {
   PREVIOUS_FORMAT,
   readPrevious,
 } from "../record/previous.js";
+import { privatePartOf } from "../record/private.js";
 import { PREVIOUS, recordPathOf } from "../record/state.js";
+import { asWritten } from "./access/reader.js";
+import { markOf } from "./access/rule.js";
 import { FileVersion } from "./compare.js";
-import type { Planning } from "./planning.js";
+import type { InstallPlanning } from "./moves.js";
 import type { Site } from "./site.js";
 import { changesFile, isWrite, type Operation, type Write } from "./types.js";
 /** Plans the keeping of what an update replaces or removes, for rollback. */
@@ -25,7 +28,7 @@ export class Keeper {
   private readonly emptied = new Set<string>();
   private readonly state: NonNullable<Site["state"]>;
 
-  constructor(private readonly planning: Planning) {
+  constructor(private readonly planning: InstallPlanning) {
     this.state = planning.draft.site.state as NonNullable<Site["state"]>;
     for (const operation of planning.draft.operations) {
       if (operation.action === "rmdir") this.emptied.add(operation.location);
@@ -37,7 +40,7 @@ export class Keeper {
 
   /** `record` is the package's new one. */
   keepVersion(pkg: string, record: PackageRecord): void {
-    const { disk, draft, ledger } = this.planning;
+    const { access, disk, draft, ledger, givenUp } = this.planning;
     const home = `${this.state.path}/${PREVIOUS}/${pkg}`;
     const generations = generationsOf(this.state.location, pkg);
     const directory = `${home}/${(generations.at(-1) ?? 0) + 1}`;
@@ -50,41 +53,83 @@ export class Keeper {
       times: [],
       directories: [],
     };
+    let count = 0;
+    const nextCopy = (): string => childOf(directory, String(count++));
 
     const retimed = new Set(draft.times.map(({ location }) => location));
     const { entries, directories } = ledger.withdrawn.get(pkg) as Holdings;
     for (const [location, entry] of entries) {
-      if (this.operations.has(location))
-        manifest.files.push(this.keepFile(pkg, location, entry, childOf(directory, String(manifest.files.length))));
+      if (this.operations.has(location)) manifest.files.push(this.keepFile(pkg, location, entry, nextCopy()));
       else if (retimed.has(location)) manifest.times.push({ path: entry.path, mtime: lstatSync(location).mtimeMs });
     }
     for (const [location, path] of directories) {
       const stats = this.emptied.has(location) ? lstatSync(location) : undefined;
-      if (stats) manifest.directories.push({ path, mode: formatMode(stats.mode), uid: stats.uid, gid: stats.gid });
+      if (!stats) continue;
+      const { mode, owner, attributes } = access.accessOf(location, stats);
+      const encoded = Object.entries(attributes).map(([name, value]) => [name, Buffer.from(value).toString("base64")]);
+      const former = { path, mode: formatMode(mode), ...owner };
+      manifest.directories.push(encoded.length > 0 ? { ...former, attributes: Object.fromEntries(encoded) } : former);
     }
-    const oldRecord = recordPathOf(this.state.location, pkg);
-    this.link(pkg, realpathSync(oldRecord), recordPathOf(directory, OLD_RECORD), statSync(oldRecord));
+    for (const { layer, depth } of givenUp.filter((each) => each.package === pkg)) {
+      const file = this.keepDisplaced(pkg, layer, nextCopy());
+      if (file) manifest.displaced = [...(manifest.displaced ?? []), { layer, depth, file }];
+    }
+    this.keepRecord(pkg, childOf(directory, OLD_RECORD));
     this.writeManifest(pkg, directory, manifest);
     for (const path of generations.map((generation) => `${home}/${generation}`))
       draft.remove(pkg, path, disk.stat(path) as Stats);
   }
 
-  /** A second run of an update may merge or replace configuration that the first left. A rollback undoes both runs. */
+  /**
+   * A second run of an update may merge or replace configuration that the first left, or fill in a forgotten value.
+   * A rollback undoes both runs.
+   */
   amend(pkg: string): void {
     const { disk, ledger, outgoing } = this.planning;
     const previous = collect([], () => readPrevious(this.state.location, pkg));
     if (!previous || previous.manifest.replacedAt !== ledger.records.get(pkg)?.details.installed) return;
     const directory = `${this.state.path}/${PREVIOUS}/${pkg}/${nameOf(previous.location)}`;
+    const { manifest, record } = previous;
+    const files = new Map(manifest.files.map((former) => [former.path, former]));
+    let count = readdirSync(previous.location).reduce((most, name) => Math.max(most, Number(name) + 1 || 0), 0);
     let isAmended = false;
-    const files = previous.manifest.files.map((former, index) => {
-      const location = disk.locationOf(former.path);
-      const entry = outgoing.get(location)?.entry;
-      const isLeftByFirst = former.checksum !== undefined && former.kept === undefined;
-      if (!entry || !isLeftByFirst || !this.edited.has(location)) return former;
+    for (const { path } of record.entries) {
+      const location = disk.locationOf(path);
+      const [former, entry] = [files.get(path), outgoing.get(location)?.entry];
+      if (!entry || !this.operations.has(location)) continue;
+      const isLeftByFirst = former?.checksum !== undefined && former.kept === undefined;
+      if (former ? !isLeftByFirst || !this.edited.has(location) : !this.getsOtherContent(location, entry)) continue;
+      files.set(path, this.keepFile(pkg, location, entry, childOf(directory, String(count++))));
       isAmended = true;
-      return this.keepFile(pkg, location, entry, childOf(directory, String(index)));
-    });
-    if (isAmended) this.writeManifest(pkg, directory, { ...previous.manifest, files });
+    }
+    if (isAmended) this.writeManifest(pkg, directory, { ...manifest, files: [...files.values()] });
+  }
+
+  private getsOtherContent(location: string, entry: RecordEntry): boolean {
+    const { layout, hasher } = this.planning;
+    const content = layout.files.get(location)?.content;
+    return content !== undefined && !FileVersion.shipped(content, hasher, entry).equals(FileVersion.recorded(entry));
+  }
+
+  private keepRecord(pkg: string, copy: string): void {
+    const { draft, ledger } = this.planning;
+    const record = ledger.records.get(pkg) as PackageRecord;
+    const file = recordPathOf(this.state.location, pkg);
+    const content = { type: "record", record, isPublic: false } as const;
+    // The file itself lacks the private checksums.
+    if (privatePartOf(record)) draft.write(pkg, copy, { action: "record", source: file, content, mode: 0o600 });
+    else this.link(pkg, realpathSync(file), copy, statSync(file));
+  }
+
+  private keepDisplaced(pkg: string, { path, copy: saved, entry }: Displaced, copy: string): FormerFile | undefined {
+    const { disk, draft, hasher } = this.planning;
+    const [location, stats] = [disk.locationOf(saved), disk.stat(saved) as Stats];
+    if (entry && stats.isSymbolicLink()) return { path, target: readlinkSync(location) };
+    const checksum = entry && FileVersion.onDisk(location, stats, hasher).identity;
+    if (checksum === undefined) return undefined;
+    if (!draft.removed.has(location)) this.edited.add(location);
+    this.link(pkg, location, copy, stats);
+    return { path, checksum, kept: nameOf(copy), mtime: stats.mtimeMs };
   }
 
   /** Says what is at a location now and, if the plan replaces or removes a file there, keeps that as `copy`. */
@@ -97,19 +142,19 @@ export class Keeper {
     if (stats?.isSymbolicLink()) return { path, target: readlinkSync(location), written };
     if (!stats?.isFile()) return { path };
     const isReplaced = changesFile(operation.action);
-    const isAsRecorded = isReplaced && !this.edited.has(location) && !isLink(entry) && entry.size === stats.size;
+    const isAsRecorded =
+      isReplaced && entry.replace && !this.edited.has(location) && !isLink(entry) && entry.size === stats.size;
     const checksum = isAsRecorded ? entry.checksum : FileVersion.onDisk(location, stats, hasher, entry).identity;
     if (!isReplaced) return { path, checksum };
     this.link(pkg, location, copy, stats);
-    return { path, checksum, kept: nameOf(copy), mtime: stats.mtimeMs, written };
+    return { path, checksum, kept: nameOf(copy), mtime: stats.mtimeMs, written, given: givenBy(operation) };
   }
 
   private writtenInPlaceOfShipped(pkg: string, { content, location }: Write): string | undefined {
     const entry = this.planning.ledger.entryOf(pkg, location);
-    if (!entry || isLink(entry) || entry.awaits || (content.type !== "bytes" && content.type !== "file"))
-      return undefined;
-    const checksum = FileVersion.shipped(content, this.planning.hasher).identity;
-    return checksum === entry.checksum ? undefined : checksum;
+    if (!entry || (entry as FileEntry).awaits || content.type === "original" || content.type === "record") return undefined;
+    const written = FileVersion.shipped(content, this.planning.hasher);
+    return written.equals(FileVersion.recorded(entry)) ? undefined : written.identity;
   }
 
   private link(pkg: string, location: string, copy: string, { dev, ino, nlink, mode }: Stats): void {
@@ -136,4 +181,10 @@ export class Keeper {
       disk.stat(path),
     );
   }
+}
+
+function givenBy(operation: Operation): FormerFile["given"] {
+  if (!isWrite(operation) || operation.content.type === "link" || operation.content.type === "original")
+    return undefined;
+  return markOf(asWritten(operation));
 }

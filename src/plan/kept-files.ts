@@ -10,11 +10,14 @@ import { type FileEntry, isLink, type RecordEntry } from "../record/model.js";
 import { damagedPrevious, type FormerFile, type Previous } from "../record/previous.js";
 import { readShipped } from "../record/shipped.js";
 import { LATEST_VERSION } from "../spec/version.js";
-import type { Access } from "./access.js";
-import type { InstallPlanning } from "./moves.js";
+import type { EarlierAccess } from "./access/inherit.js";
+import { ourIds } from "./access/reader.js";
 import type { Planning } from "./planning.js";
 /** Turns what an update kept into claims, as a project's sources would give them. */
 export class KeptFiles {
+  /** For each claim that brings a kept file back. */
+  readonly earlier = new Map<Claim, EarlierAccess>();
+
   constructor(
     private readonly planning: Planning,
     private readonly directories: Directories,
@@ -47,13 +50,10 @@ export class KeptFiles {
       claim.owner = { uid: user ? stats.uid : -1, gid: group ? stats.gid : -1 };
     }
     const inode = stats.nlink > 1 ? `${stats.dev}:${stats.ino}` : undefined;
-    return {
-      ...claim,
-      sourcePath: file,
-      content: { type: "file", path: file, size: stats.size, checksum },
-      mtime,
-      inode,
-    };
+    const content = { type: "file", path: file, size: stats.size, checksum } as const;
+    const restored = { ...claim, sourcePath: file, content, mtime, inode };
+    this.earlier.set(restored, { access: this.planning.access.accessOf(file, stats), given: former.given });
+    return restored;
   }
 
   /** The same path with what the old version shipped there, if there is a copy of that. */
@@ -66,7 +66,7 @@ export class KeptFiles {
   }
 
   directoryClaimsFor(pkg: string, { record, manifest }: Previous): Claim[] {
-    const { disk, ledger } = this.planning;
+    const { access, disk, draft, ledger } = this.planning;
     const removed = new Map(manifest.directories.map((directory) => [directory.path, directory]));
     return record.directories.flatMap((path) => {
       const { exists, location } = disk.directory(path);
@@ -74,31 +74,18 @@ export class KeptFiles {
       if (exists) ledger.created.add(location);
       if (exists || !former) return exists ? this.claimAt(pkg, path) : [];
       const { mode, uid, gid } = former;
-      const isOurs = uid === process.geteuid?.() && gid === process.getegid?.();
-      return {
-        ...this.claimAt(pkg, path),
-        directoryMode: Number.parseInt(mode, 8) | 0o700,
-        owner: isOurs ? undefined : { uid, gid },
-      };
-    });
-  }
-
-  /** For a file with no successor to inherit from: what was set on it before it was removed. */
-  accessOf(
-    { access, disk }: InstallPlanning,
-    { content, path, mode, config }: FileClaim,
-    entry: RecordEntry,
-  ): Access | undefined {
-    if (content.type !== "file" || isLink(entry)) return undefined;
-    const stats = lstatSync(content.path);
-    return access.inherit({
-      location: content.path,
-      shown: disk.show(path),
-      stats,
-      recordedMode: mode,
-      shippedMode: mode,
-      isConfig: config,
-      isSameContent: () => true,
+      const decoded = Object.entries(former.attributes ?? {}).map(([name, text]) => [
+        name,
+        Buffer.from(text, "base64"),
+      ]);
+      const attributes = decoded.length > 0 && access.seesAttributes ? Object.fromEntries(decoded) : undefined;
+      const isPlain = uid === ourIds().uid && gid === ourIds().gid && !attributes;
+      draft.directoryAccess.set(path, {
+        mode: (Number.parseInt(mode, 8) & (attributes || decoded.length === 0 ? 0o7777 : 0)) | 0o700,
+        owner: isPlain ? undefined : { uid, gid },
+        attributes,
+      });
+      return this.claimAt(pkg, path);
     });
   }
 

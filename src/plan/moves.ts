@@ -7,11 +7,13 @@ import type { FileClaim } from "../layout/types.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { settledStampOf, signatureOf } from "../record/stamp.js";
-import type { Access, AccessRules, Replacement } from "./access.js";
+import { type Inheritance, type Inheritor, ownerTextOf } from "./access/inherit.js";
+import type { Access } from "./access/rule.js";
 import type { Layout } from "./collisions.js";
 import { FileVersion, type Versions } from "./compare.js";
 import type { Planning } from "./planning.js";
 import { needDirectory } from "./records.js";
+import type { GivenUp } from "./removal.js";
 import type { SystemOwners } from "./system-packages.js";
 import type { Write } from "./types.js";
 
@@ -32,7 +34,9 @@ export interface InstallPlanning extends Planning {
   options: FileOptions;
   /** Locations of the NAME.new files that the plan writes. */
   offers: Set<string>;
-  access: AccessRules;
+  inheritor: Inheritor;
+  /** The packages' own files that others had displaced, and that now never come back. */
+  givenUp: GivenUp[];
   system: SystemOwners;
   /** With --merge-config: the merge of the user's file and the package's, or why there is none. `base` is a checksum. */
   merge?(existing: ExistingFile, base: string | undefined): Buffer | string;
@@ -92,39 +96,31 @@ export function installFile(
 /** Writes the claim over its own earlier version, or over the user's configuration, and keeps what was set on that. */
 export function replaceFile(planning: InstallPlanning, existing: ExistingFile): void {
   const { claim, location, stats } = existing;
-  installFile(planning, claim, location, stats, inheritedAccess(planning, existing));
+  const inheritance = planning.inheritor.from(existing, "replaced");
+  inheritance?.announce();
+  noteAccess(installFile(planning, claim, location, stats, inheritance?.access), inheritance?.access.mode, inheritance);
 }
 
-export function inheritedAccess(planning: InstallPlanning, existing: ExistingFile): Access | undefined {
-  const isFileForFile = existing.stats.isFile() && existing.claim.content.type !== "link";
-  if (!isFileForFile) return undefined;
-  const access = planning.access.inherit(replacementOf(planning, existing));
-  return hasNewOwner(existing) ? { ...access, owner: existing.claim.owner } : access;
+/** Records what the next update needs, to tell the administrator's choices from the package's. `mode` is the file's. */
+export function noteAccess(entry: RecordEntry, mode: number | undefined, inheritance: Inheritance | undefined): void {
+  if (isLink(entry) || mode === undefined || !inheritance) return;
+  if (formatMode(mode) !== entry.mode) entry.leftMode = formatMode(mode);
+  if (inheritance.chosen) entry.chosenBits = formatMode(inheritance.chosen);
 }
 
-/** Whether the package asks for another owner than last time. Otherwise the one on disk stays. */
-export function hasNewOwner({ claim, previous }: ExistingFile): boolean {
-  return ownerTextOf(claim) !== (previous as FileEntry | undefined)?.owner;
-}
-
-function ownerTextOf({ owner, entry, content }: FileClaim): string | undefined {
-  return owner && content.type !== "link"
-    ? `${owner.uid < 0 ? "" : entry.owner}:${owner.gid < 0 ? "" : entry.group}`
-    : undefined;
-}
-
-/** The content on disk is already what the package ships. It is written again only for a new mode or spelling. */
+/** The content on disk is already what the package ships. It is written again only for new access or a new spelling. */
 export function refreshFile(planning: InstallPlanning, existing: ExistingFile): void {
   const { claim, location, stats, shipped } = existing;
-  const mode = stats.mode & 0o7777;
-  const needsMode =
-    stats.isFile() && mode !== claim.mode && mode !== planning.access.modeFor(replacementOf(planning, existing));
-  const needsWrite = needsMode || hasNewOwner(existing) || nameOf(claim.path) !== nameOf(location);
+  const { inheritor } = planning;
+  const inheritance =
+    !stats.isFile() || inheritor.isSettled(existing) ? undefined : inheritor.from(existing, "replaced");
+  const needsWrite = inheritance?.isChange || nameOf(claim.path) !== nameOf(location);
   if (needsWrite && !(claim.config && planning.draft.pins.pinOf(location, stats))) {
     replaceFile(planning, existing);
     return;
   }
   const entry = recordEntryOf(planning, claim, shipped.identity);
+  noteAccess(entry, stats.mode, inheritance);
   if (!isLink(entry) && !planning.disk.destdir) entry.stamp = settledStampOf(stats, planning.now);
   leaveFile(planning, existing, entry);
 }
@@ -193,22 +189,6 @@ export function refuse(
   code: ErrorCode = "conflict",
 ): void {
   draft.problems.push(new RinstallError(code, `${disk.show(claim.path)} ${problem}`, { hint }));
-}
-
-function replacementOf(
-  { disk }: Planning,
-  { claim, location, stats, previous, local, shipped }: ExistingFile,
-): Replacement {
-  const recorded = (previous as FileEntry | undefined)?.mode;
-  return {
-    location,
-    shown: disk.show(claim.path),
-    stats,
-    recordedMode: recorded === undefined ? undefined : Number.parseInt(recorded, 8),
-    shippedMode: claim.mode,
-    isConfig: claim.config || previous?.replace === false,
-    isSameContent: () => local.equals(shipped),
-  };
 }
 
 /** Caches and backups take an equal size and time for equal content, and reproducible builds give every version one time. */

@@ -2,6 +2,7 @@ import { createHasher, type Hasher } from "../record/checksum.js";
 import { describeUnreadable, Ledger } from "../record/ledger.js";
 import type { RecordEntry } from "../record/model.js";
 import { provisionalDirectories } from "../record/state.js";
+import { AccessReader } from "./access/reader.js";
 import { Disk } from "./disk.js";
 import { Draft } from "./draft.js";
 import type { Site } from "./site.js";
@@ -21,6 +22,7 @@ export interface Planning {
   /** It starts without the named packages, whose files and directories are outgoing. */
   ledger: Ledger;
   hasher: Hasher;
+  access: AccessReader;
   /** Both by location. */
   outgoing: Map<string, Outgoing>;
   outgoingDirectories: Map<string, { package: string; path: string }>;
@@ -45,5 +47,6 @@ export async function startPlanning(site: Site, packages: readonly string[]): Pr
     if (packages.includes(pkg)) throw error;
     draft.warnings.push(describeUnreadable(pkg, error));
   }
-  return { packages, disk, draft, ledger, hasher: await createHasher(), outgoing, outgoingDirectories };
+  const [hasher, access] = [await createHasher(), await AccessReader.load()];
+  return { packages, disk, draft, ledger, hasher, access, outgoing, outgoingDirectories };
 }

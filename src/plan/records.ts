@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { childOf, isWithin, parentOf } from "../paths.js";
 import { someOf } from "../printable.js";
+import type { PackageRecord } from "../record/model.js";
 import { recordPathOf } from "../record/state.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Planning } from "./planning.js";
@@ -22,26 +23,18 @@ export function needDirectory({ disk, ledger }: Planning, pkg: string, path: str
   }
 }
 
-/** Plans the records' changes, and the removal of directories that no package needs any more. */
-export function planRecords(planning: Planning): void {
-  const { packages, disk, draft, ledger, outgoingDirectories } = planning;
+/** Plans the records' changes, and the removal of directories that no package needs any more. Gives the new records. */
+export function planRecords(planning: Planning): Map<string, PackageRecord> {
+  const { disk, draft, ledger, outgoingDirectories } = planning;
   const { state } = draft.site;
-  if (!state) return;
+  const written = new Map<string, PackageRecord>();
+  if (!state) return written;
   for (const [pkg, record] of ledger.changes((name) => recordPathOf(state.path, name))) {
     const path = recordPathOf(state.path, pkg);
     const stats = disk.stat(path);
     if (record) {
-      draft.write(
-        pkg,
-        path,
-        {
-          action: packages.includes(pkg) ? "record" : "update-record",
-          source: "pkginfo",
-          content: { type: "record", record },
-          mode: 0o644 & (stats?.isFile() ? stats.mode | 0o700 : 0o777),
-        },
-        stats,
-      );
+      writeRecord(planning, pkg, record);
+      written.set(pkg, record);
     } else if (stats) draft.remove(pkg, path, stats);
   }
   const needed = ledger.neededDirectories();
@@ -49,6 +42,20 @@ export function planRecords(planning: Planning): void {
     if (!needed.has(location)) draft.removeDirectoryIfEmpty(pkg, path);
   }
   noteDirectoriesThatStay(planning, needed);
+  return written;
+}
+
+export function writeRecord({ packages, disk, draft }: Planning, pkg: string, record: PackageRecord): void {
+  const path = recordPathOf(draft.site.state?.path as string, pkg);
+  const stats = disk.stat(path);
+  const action = packages.includes(pkg) ? "record" : "update-record";
+  const mode = 0o644 & (stats?.isFile() ? stats.mode | 0o700 : 0o777);
+  draft.write(
+    pkg,
+    path,
+    { action, source: "pkginfo", content: { type: "record", record, isPublic: true }, mode },
+    stats,
+  );
 }
 
 /** What a program left among its files, such as __pycache__, can keep a removed package half alive. */

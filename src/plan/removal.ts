@@ -66,24 +66,41 @@ export function emptiesOut(
   );
 }
 
-/** An outgoing package's file that another package displaced must never come back. An edited one stays set aside. */
-export function forgetDisplacedFiles({ packages, disk, draft, ledger, hasher }: Planning): void {
+/** A file of an outgoing package that lay under another package's. */
+export interface GivenUp {
+  package: string;
+  layer: Displaced;
+  depth: number;
+}
+
+/**
+ * An outgoing package's file that another package displaced must never come back, unless it `stays` the package's.
+ * An edited one stays set aside.
+ */
+export function forgetDisplacedFiles(
+  { packages, disk, draft, ledger, hasher }: Planning,
+  stays: (pkg: string, layer: Displaced) => boolean = () => false,
+): GivenUp[] {
+  const givenUp: GivenUp[] = [];
   for (const [location, layers] of ledger.displaced) {
-    const remaining = layers.flatMap((layer) => {
-      const pkg = layer.owners.find((owner) => packages.includes(owner));
-      if (pkg === undefined) return [layer];
+    const remaining = layers.flatMap((layer, depth) => {
+      const leaving = layer.owners.filter((owner) => packages.includes(owner) && !stays(owner, layer));
+      if (leaving.length === 0) return [layer];
       ledger.touchOwnersOf(location);
-      const owners = layer.owners.filter((owner) => !packages.includes(owner));
-      if (owners.length > 0) return [{ ...layer, owners }];
       const stats = disk.stat(layer.copy);
+      if (stats) givenUp.push(...leaving.map((pkg) => ({ package: pkg, layer, depth })));
+      const owners = layer.owners.filter((owner) => !leaving.includes(owner));
+      if (owners.length > 0) return [{ ...layer, owners }];
       if (!stats) return [];
       const local = FileVersion.onDisk(disk.locationOf(layer.copy), stats, hasher);
-      if (layer.entry && local.equals(FileVersion.recorded(layer.entry))) draft.discardCopy(pkg, layer.copy, stats);
+      if (layer.entry && local.equals(FileVersion.recorded(layer.entry)))
+        draft.discardCopy(leaving[0] as string, layer.copy, stats);
       else draft.warnings.push(`your edited ${disk.show(layer.path)} stays at ${disk.show(layer.copy)}`);
       return [];
     });
     ledger.displaced.set(location, remaining);
   }
+  return givenUp;
 }
 
 function restore(
@@ -99,4 +116,13 @@ function restore(
   draft.write(pkg, path, { action: "restore", source: disk.show(copy), content, mode: stats.mode & 0o7777 }, replaced);
   draft.discardCopy(pkg, copy, stats);
   for (const owner of owners) if (entry && ledger.has(owner)) ledger.own(owner, location, entry);
+}
+
+/** Removes a package's folder from one of those in the state directory. */
+export function discardFolder({ disk, draft }: Planning, folder: string, pkg: string): void {
+  const parent = `${draft.site.state?.path}/${folder}`;
+  const stats = disk.stat(childOf(parent, pkg));
+  if (!stats) return;
+  draft.remove(pkg, childOf(parent, pkg), stats);
+  draft.removeDirectoryIfEmpty(pkg, parent);
 }

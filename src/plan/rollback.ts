@@ -5,18 +5,29 @@ import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf, parentOf } from "../paths.js";
-import { type Displaced, describeVersion, type FileEntry, isLink, type RecordEntry } from "../record/model.js";
-import { type FormerFile, type Previous, readPrevious } from "../record/previous.js";
+import {
+  type Displaced,
+  describeVersion,
+  type FileEntry,
+  formatMode,
+  isLink,
+  parseMode,
+  type RecordEntry,
+} from "../record/model.js";
+import { type FormerFile, type FormerLayer, type Previous, readPrevious } from "../record/previous.js";
 import { signatureOf } from "../record/stamp.js";
+import { Inheritor } from "./access/inherit.js";
 import { planFiles, startInstalling } from "./changes.js";
 import { FileVersion } from "./compare.js";
 import { planEdited } from "./config.js";
-import { planCopies } from "./copies.js";
+import { planState } from "./copies.js";
+import { displaceAgain, isCovered } from "./displaced.js";
 import { planFile } from "./files.js";
 import { KeptFiles } from "./kept-files.js";
 import { existingFileOf, type FileOptions, type InstallPlanning, ownFile } from "./moves.js";
 import { type Planning, startPlanning } from "./planning.js";
-import { installTimeNow, needDirectory, planRecords } from "./records.js";
+import { installTimeNow, needDirectory } from "./records.js";
+import { forgetDisplacedFiles } from "./removal.js";
 import type { Site } from "./site.js";
 import type { Plan } from "./types.js";
 import { assertInstalled } from "./uninstall.js";
@@ -45,12 +56,24 @@ export async function planRollback(
   const kept = new KeptFiles(base, directories);
   const steps = new Map<string, Step>();
   const claims: Claim[] = [];
+  const covered: [pkg: string, Previous, FormerLayer][] = [];
 
   for (const [pkg, previous] of versions) {
     const { record, manifest } = previous;
     const formers = new Map(manifest.files.map((former) => [former.path, former]));
     const displaced = new Map(record.displaced.map((layer) => [layer.path, layer]));
-    for (const entry of record.entries) {
+    const entries = [...record.entries];
+    for (const former of manifest.displaced ?? []) {
+      const { path, entry } = former.layer;
+      if (isCovered(base, disk.locationOf(path))) {
+        collect(draft.problems, () => kept.claimFor(pkg, previous, entry as RecordEntry, former.file));
+        covered.push([pkg, previous, former]);
+      } else {
+        entries.push(entry as RecordEntry);
+        formers.set(path, former.file);
+      }
+    }
+    for (const entry of entries) {
       const { path } = entry;
       const step = {
         pkg,
@@ -77,7 +100,13 @@ export async function planRollback(
   }
   throwIfAny(draft.problems);
 
-  const planning = { ...(await startInstalling(base, claims, options)), isRollback: true };
+  const inheritor = new Inheritor(base, kept.earlier);
+  const planning = { ...(await startInstalling(base, claims, options)), inheritor, isRollback: true };
+  // A file that the update did not touch is the same in both versions, also where it has since been displaced.
+  planning.givenUp = forgetDisplacedFiles(planning, (pkg, { path }) => {
+    const step = steps.get(`${pkg}\0${path}`);
+    return step !== undefined && !step.former;
+  });
   // The old bytes are entitled to their old time.
   for (const outgoing of base.outgoing.values())
     outgoing.entry = { ...outgoing.entry, avoidedTime: undefined } as RecordEntry;
@@ -99,8 +128,8 @@ export async function planRollback(
   );
   for (const { entry } of missing)
     draft.warnings.push(`${disk.show(entry.path)} cannot be brought back: it had been deleted, so no copy was kept`);
-  planRecords(planning);
-  await planCopies(planning);
+  for (const [pkg, previous, former] of covered) displaceAgain(planning, pkg, previous, former);
+  await planState(planning);
   return draft.finish(packages);
 }
 
@@ -161,10 +190,9 @@ function planKeptFile(
       location,
     );
     const write = draft.operations.slice(start).find((operation) => operation.action === "install");
-    if (write && !existing) Object.assign(write, kept.accessOf(planning, claim, entry));
+    if (write && !existing) Object.assign(write, planning.inheritor.earlierAccessOf(claim, location));
   }
-  const base = (ledger.entryOf(pkg, location) as FileEntry | undefined)?.base;
-  const restored = base === undefined ? unstamped(entry) : { ...unstamped(entry), base };
+  const restored = restoredEntry(entry, ledger.entryOf(pkg, location));
   for (const owner of ledger.ownersOf(location))
     if (owner === pkg || planning.layout.sharers.get(location)?.includes(owner)) ledger.own(owner, location, restored);
 }
@@ -186,6 +214,19 @@ function ownAgain(planning: InstallPlanning, { pkg, entry, location, former }: S
     isUnchanged ? ({ ...entry, stamp: (current as FileEntry).stamp } as RecordEntry) : unstamped(entry),
   );
   if (stats && !draft.removed.has(location)) needDirectory(planning, pkg, parentOf(entry.path));
+}
+
+/** The old entry, with what the plan has learnt of the file since. */
+function restoredEntry(entry: RecordEntry, planned: RecordEntry | undefined): RecordEntry {
+  if (isLink(entry) || !planned || isLink(planned)) return unstamped(entry);
+  const chosen = (parseMode(entry.chosenBits) ?? 0) | (parseMode(planned.chosenBits) ?? 0);
+  return {
+    ...entry,
+    stamp: undefined,
+    base: planned.base ?? entry.base,
+    private: planned.private ?? entry.private,
+    chosenBits: chosen ? formatMode(chosen) : undefined,
+  };
 }
 
 function unstamped(entry: RecordEntry): RecordEntry {

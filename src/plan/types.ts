@@ -1,6 +1,6 @@
 import type { PackageRecord } from "../record/model.js";
 import type { Content } from "../source/types.js";
-import type { Access } from "./access.js";
+import type { Access } from "./access/rule.js";
 import type { Site } from "./site.js";
 
 /** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
@@ -33,7 +33,14 @@ interface Step {
   isHidden?: true;
 }
 
-export type WriteContent = Content | Original | { type: "record"; record: PackageRecord };
+export type WriteContent = Content | Original | RecordContent;
+
+export interface RecordContent {
+  type: "record";
+  record: PackageRecord;
+  /** Anyone may read it, so it is written without its private checksums. */
+  isPublic: boolean;
+}
 
 /** An existing file of any type, with its owner, mode and times. */
 export interface Original {
@@ -99,4 +106,9 @@ export function changesFile(action: Operation["action"]): boolean {
 
 export function changesDisk({ operations }: Pick<Plan, "operations">): boolean {
   return operations.some(({ action }) => changesFile(action));
+}
+
+/** False too if the plan only tends rinstall's own copies. */
+export function changesVisibly({ operations }: Pick<Plan, "operations">): boolean {
+  return operations.some(({ action, isHidden }) => changesFile(action) && !isHidden);
 }

@@ -2,6 +2,7 @@ import { RinstallError, throwIfAny } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { discardCopies } from "./copies.js";
 import { type Planning, startPlanning } from "./planning.js";
+import { planPrivacy } from "./privacy.js";
 import { planRecords } from "./records.js";
 import { forgetDisplacedFiles, removeFile } from "./removal.js";
 import type { Site } from "./site.js";
@@ -12,7 +13,7 @@ export async function planUninstall(site: Site, packages: string[], { force }: {
   assertInstalled(planning);
   forgetDisplacedFiles(planning);
   for (const [location, file] of outgoing) removeFile(planning, location, file, { discardEdits: force });
-  planRecords(planning);
+  planPrivacy(planning, planRecords(planning));
   for (const pkg of packages) discardCopies(planning, pkg);
   return draft.finish(packages);
 }

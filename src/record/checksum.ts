@@ -48,3 +48,10 @@ export function checksumOfFile(hasher: Hasher, path: string): string {
     closeSync(fd);
   }
 }
+
+/** Up to eight hex digits that tell names apart: FNV-1a, which needs no hasher. */
+export function tagOf(name: string): string {
+  let hash = 0x811c9dc5;
+  for (const byte of Buffer.from(name)) hash = Math.imul(hash ^ byte, 0x01000193);
+  return (hash >>> 0).toString(16);
+}

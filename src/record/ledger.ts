@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { RinstallError } from "../errors.js";
 import { type Locate, parentOf } from "../paths.js";
 import { RECORD_FORMAT } from "./format.js";
@@ -9,7 +10,7 @@ import {
   type PackageRecord,
   type RecordEntry,
 } from "./model.js";
-import { readRecord, recordedPackages } from "./state.js";
+import { readRecord, recordedPackages, recordPathOf } from "./state.js";
 
 export interface Holdings {
   details: PackageDetails;
@@ -24,6 +25,8 @@ const NOBODY: readonly string[] = [];
 export class Ledger {
   /** The records as they were read. */
   readonly records = new Map<string, PackageRecord>();
+  /** For each of them, the id of the user who owns its file. */
+  readonly installers = new Map<string, number>();
   /** Locations of the directories that installs created. */
   readonly created = new Set<string>();
   /** What lies under each owned file, oldest first. It moves with the ownership. */
@@ -40,7 +43,10 @@ export class Ledger {
     for (const pkg of stateLocation === undefined ? [] : recordedPackages(stateLocation)) {
       try {
         const record = readRecord(stateLocation as string, pkg);
-        if (record) this.load(pkg, record, locate, leaving.has(pkg));
+        if (!record) continue;
+        this.load(pkg, record, locate, leaving.has(pkg));
+        const stats = statSync(recordPathOf(stateLocation as string, pkg), { throwIfNoEntry: false });
+        if (stats) this.installers.set(pkg, stats.uid);
       } catch (error) {
         if (!(error instanceof RinstallError)) throw error;
         this.unreadable.set(pkg, error);
@@ -162,6 +168,7 @@ function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
     const old = earlier.get(entry.path);
     if (!old || old.replace !== entry.replace || old.offered !== entry.offered) return false;
     if (isLink(entry)) return isLink(old) && old.target === entry.target;
-    return !entry.awaits && (old as FileEntry).checksum === entry.checksum && (old as FileEntry).mode === entry.mode;
+    const { checksum, mode, owner } = old as FileEntry;
+    return !entry.awaits && checksum === entry.checksum && mode === entry.mode && owner === entry.owner;
   });
 }

@@ -42,6 +42,11 @@ export interface FileEntry extends EntryBase {
   mode?: string;
   /** `USER:GROUP` as the package asked for them; either may be empty. */
   owner?: string;
+  /** The mode that the file had when this was written, if not `mode`; and the bits of it that an administrator chose. */
+  leftMode?: string;
+  chosenBits?: string;
+  /** Not everyone may read the file, so its checksums are not in the record that everyone can read. */
+  private?: true;
   size?: number;
   stamp?: string;
   sourceStamp?: string;
@@ -78,4 +83,8 @@ export function isLink(entry: RecordEntry): entry is LinkEntry {
 
 export function formatMode(mode: number): string {
   return (mode & 0o7777).toString(8).padStart(4, "0");
+}
+
+export function parseMode(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : Number.parseInt(text, 8);
 }

@@ -5,13 +5,12 @@ import validate from "#validators/previous";
 import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
 import { MIB, parseJson, readTextFile } from "../input/text.js";
 import { childOf } from "../paths.js";
-import type { PackageRecord } from "./model.js";
-import { PREVIOUS, readRecord, recordPathOf } from "./state.js";
+import type { Displaced, PackageRecord } from "./model.js";
+import { PREVIOUS, readRecordFile } from "./state.js";
 
 export const PREVIOUS_FORMAT = 1;
 export const MANIFEST = "manifest.json";
-/** The old record is stored as if for a package of this name. */
-export const OLD_RECORD = "record";
+export const OLD_RECORD = "record.pkg";
 const MAX_MANIFEST_BYTES = 256 * MIB;
 
 /** What was at a path before the update. With neither a checksum nor a target, nothing was. */
@@ -22,8 +21,18 @@ export interface FormerFile {
   kept?: string;
   mtime?: number;
   target?: string;
-  /** The checksum of what the update wrote there, if that was not the file that it shipped. */
+  /** The identity of what the update wrote there, if that was not the file that it shipped. */
   written?: string;
+  /** The access that the update gave to what it wrote there. */
+  given?: { mode: number; uid: number; gid: number; acl: string };
+}
+
+/** A file of the package that another had displaced, and that the update gave up. */
+export interface FormerLayer {
+  layer: Displaced;
+  /** How many others lay under it. */
+  depth: number;
+  file: FormerFile;
 }
 
 export interface Manifest {
@@ -32,7 +41,8 @@ export interface Manifest {
   replacedAt: string;
   files: FormerFile[];
   times: { path: string; mtime: number }[];
-  directories: { path: string; mode: string; uid: number; gid: number }[];
+  directories: { path: string; mode: string; uid: number; gid: number; attributes?: Record<string, string> }[];
+  displaced?: FormerLayer[];
 }
 
 export interface Previous {
@@ -67,9 +77,9 @@ export function readPrevious(stateLocation: string, pkg: string): Previous | und
     throw new RinstallError("unsupported-version", `${path} was written by a newer rinstall`, {
       hint: "upgrade rinstall",
     });
-  const record = readRecord(location, OLD_RECORD);
+  const record = readRecordFile(childOf(location, OLD_RECORD));
   if (manifest && record && validate(manifest)) return { location, record, manifest };
-  throw damagedPrevious(record ? path : recordPathOf(location, OLD_RECORD), "is missing or damaged");
+  throw damagedPrevious(record ? path : childOf(location, OLD_RECORD), "is missing or damaged");
 }
 
 export function damagedPrevious(path: string, problem: string): RinstallError {

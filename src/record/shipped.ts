@@ -4,18 +4,16 @@ import { ABSENT, tolerating } from "../errors.js";
 import { MIB } from "../input/text.js";
 import { childOf } from "../paths.js";
 import { checksumOfBytes, type Hasher } from "./checksum.js";
-import { SHIPPED } from "./state.js";
+import { privateDirectoryOf, shippedDirectoryOf } from "./state.js";
 
 /** Larger files are neither copied, compared nor merged. */
 export const MAX_CONFIG_BYTES = 4 * MIB;
 
-export function shippedDirectoryOf(stateDirectory: string, pkg: string): string {
-  return `${stateDirectory}/${SHIPPED}/${pkg}`;
-}
-
 /** Nothing if there is no such copy, or if it has changed. Throws if this user may not read it. */
 export function readShipped(stateLocation: string, pkg: string, checksum: string, hasher: Hasher): Buffer | undefined {
-  const bytes = readSmallFile(childOf(shippedDirectoryOf(stateLocation, pkg), checksum));
+  const bytes =
+    readSmallFile(childOf(shippedDirectoryOf(stateLocation, pkg), checksum)) ??
+    readSmallFile(childOf(privateDirectoryOf(stateLocation, pkg), checksum));
   return bytes && checksumOfBytes(hasher, bytes) === checksum ? bytes : undefined;
 }
 

@@ -1,10 +1,12 @@
 // The layout of a state directory: records, copies of files and, while a command runs, its lock and journal.
-import { existsSync, lstatSync, readdirSync } from "node:fs";
-import { systemError, tolerating } from "../errors.js";
+import { accessSync, constants, existsSync, lstatSync, readdirSync } from "node:fs";
+import { ABSENT, systemError, tolerating } from "../errors.js";
 import { MIB, readTextFile } from "../input/text.js";
 import { childOf, lineageOf, parentOf } from "../paths.js";
+import { tagOf } from "./checksum.js";
 import { parseRecord } from "./format.js";
 import type { PackageRecord } from "./model.js";
+import { fillIn, privatePartOf } from "./private.js";
 
 export const RECORD_SUFFIX = ".pkg";
 export const SAVED = "saved";
@@ -29,6 +31,19 @@ export function recordPathOf(stateDirectory: string, pkg: string): string {
   return childOf(stateDirectory, pkg + RECORD_SUFFIX);
 }
 
+export function shippedDirectoryOf(stateDirectory: string, pkg: string): string {
+  return `${stateDirectory}/${SHIPPED}/${pkg}`;
+}
+
+/** For all that is derived from the package's files which not everyone may read. Only the installer can enter it. */
+export function privateDirectoryOf(stateDirectory: string, pkg: string): string {
+  return `${shippedDirectoryOf(stateDirectory, pkg)}/private`;
+}
+
+export function privateRecordPathOf(stateDirectory: string, pkg: string): string {
+  return recordPathOf(privateDirectoryOf(stateDirectory, pkg), "record");
+}
+
 export function recordedPackages(stateDirectory: string): string[] {
   try {
     return (tolerating(["ENOENT", "ENOTDIR"], () => readdirSync(stateDirectory)) ?? [])
@@ -40,8 +55,16 @@ export function recordedPackages(stateDirectory: string): string[] {
   }
 }
 
+/** With its private checksums, if this user may read them. */
 export function readRecord(stateDirectory: string, pkg: string): PackageRecord | undefined {
-  const path = recordPathOf(stateDirectory, pkg);
+  const record = readRecordFile(recordPathOf(stateDirectory, pkg));
+  const path = privateRecordPathOf(stateDirectory, pkg);
+  if (record && privatePartOf(record) && tolerating([...ABSENT, "EACCES"], () => [accessSync(path, constants.R_OK)]))
+    fillIn(record, readRecordFile(path));
+  return record;
+}
+
+export function readRecordFile(path: string): PackageRecord | undefined {
   const file = readTextFile(path, path, MAX_RECORD_BYTES);
   return file && parseRecord(file);
 }
@@ -55,9 +78,7 @@ export function hasJournal(stateDirectory: string): boolean {
  * file stands beside `top`, the first directory created on the way to it, until the command ends.
  */
 export function markerBeside(top: string, stateDirectory: string): string {
-  let hash = 0x811c9dc5; // FNV-1a
-  for (const byte of Buffer.from(stateDirectory)) hash = Math.imul(hash ^ byte, 0x01000193);
-  return childOf(parentOf(top), `.rinstall-made-${(hash >>> 0).toString(16)}`);
+  return childOf(parentOf(top), `.rinstall-made-${tagOf(stateDirectory)}`);
 }
 
 /** The state directory and those above it that an unfinished command created, nearest first. */

@@ -4,6 +4,7 @@ import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { isWithin, nameOf, parentOf } from "../paths.js";
 import { type Site, siteAt } from "../plan/site.js";
+import { commandLineOf } from "../printable.js";
 import { RECORD_SUFFIX, readRecord } from "../record/state.js";
 import { destdirOf, type SiteOptions, siteOf } from "./site.js";
 export interface Installed {
@@ -51,7 +52,7 @@ function locateRecord(word: string, path: string, options: SiteOptions): Install
   // A staged record names the live system's paths: following it without its destdir would remove the wrong files.
   if (stateDirectory !== home && stateDirectory.endsWith(home) && !isSameDirectory(home, directory)) {
     throw new RinstallError("usage", `${word} was staged under a destdir`, {
-      hint: `pass --destdir ${directory.slice(0, -home.length)}`,
+      hint: `pass ${commandLineOf(["--destdir", directory.slice(0, -home.length)])}`,
     });
   }
   const isAtHome = isSameDirectory(root === "/" ? home : root + home, directory);

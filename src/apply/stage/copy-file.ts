@@ -2,7 +2,7 @@
 
 import { accessSync, closeSync, constants, fstatSync, lstatSync, openSync, readSync, type Stats } from "node:fs";
 import { RinstallError, tolerating } from "../../errors.js";
-import type { Access } from "../../plan/access.js";
+import type { Access } from "../../plan/access/rule.js";
 import type { Original } from "../../plan/types.js";
 import type { Hasher } from "../../record/checksum.js";
 import { clone, MIN_CLONE_BYTES } from "./clone.js";

@@ -2,16 +2,9 @@
 
 import { fchmodSync, fchownSync, fstatSync, futimesSync, type Stats } from "node:fs";
 import { tolerating } from "../../errors.js";
-import type { Access } from "../../plan/access.js";
-import {
-  ACCESS_ACL,
-  type Attributes,
-  attributesOf,
-  isAcl,
-  loadAclProbe,
-  loadXattrs,
-  type Xattrs,
-} from "../../plan/xattrs.js";
+import { AccessReader } from "../../plan/access/reader.js";
+import type { Access } from "../../plan/access/rule.js";
+import { ACCESS_ACL, type Attributes, isAcl, loadXattrs, type Xattrs } from "../../plan/access/xattrs.js";
 import { withoutModes } from "../files.js";
 
 export type Metadata = Access & { mtime?: number };
@@ -21,12 +14,8 @@ let xattrs: Xattrs | undefined;
 /** Call it before writing a file that has `attributes`. Gives a function that reads all of a file's access, for a copy. */
 export async function prepareAttributes(): Promise<(location: string, stats: Stats) => Access> {
   xattrs ??= await loadXattrs();
-  const probeAcl = xattrs ? undefined : await loadAclProbe();
-  return (location, { mode, uid, gid }) => ({
-    mode: mode & (probeAcl?.(location) ? 0o700 : 0o7777),
-    owner: { uid, gid },
-    attributes: xattrs && attributesOf(xattrs, location),
-  });
+  const reader = await AccessReader.load();
+  return (location, stats) => reader.forCopy(location, stats);
 }
 
 export function applyMetadata(fd: number, location: string, metadata: Metadata): { stats: Stats; refused?: string[] } {

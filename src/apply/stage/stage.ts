@@ -1,11 +1,12 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { systemError } from "../../errors.js";
 import { parentOf } from "../../paths.js";
-import type { MakeDirectory, Original, Write, WriteContent } from "../../plan/types.js";
-import { isAcl } from "../../plan/xattrs.js";
+import { isAcl } from "../../plan/access/xattrs.js";
+import type { MakeDirectory, Original, RecordContent, Write, WriteContent } from "../../plan/types.js";
 import { createHasher, type Hasher } from "../../record/checksum.js";
 import { serializeRecord } from "../../record/format.js";
-import type { FileEntry, PackageRecord } from "../../record/model.js";
+import type { FileEntry } from "../../record/model.js";
+import { redacted } from "../../record/private.js";
 import { settledStampOf, signatureOf } from "../../record/stamp.js";
 import { makeDirectory } from "../files.js";
 import type { PlannedSwap } from "../group.js";
@@ -55,9 +56,8 @@ export class Staging {
     });
 
     const hasher = this.records.length > 0 ? await createHasher() : undefined;
-    const needsAttributes = files.some(
-      ({ operation }) => operation.attributes || operation.content.type === "original",
-    );
+    const needsAttributes =
+      owned.length > 0 || files.some(({ operation }) => operation.attributes || operation.content.type === "original");
     const accessOf = needsAttributes ? await prepareAttributes() : undefined;
     const { firsts, links } = splitLinks(files);
     const ofType = (type: WriteContent["type"]): StagedFile[] =>
@@ -116,11 +116,11 @@ export class Staging {
   }
 }
 
-function giveDirectory({ path, mode, owner }: MakeDirectory, staged: string): void {
+function giveDirectory({ path, mode, owner, attributes }: MakeDirectory, staged: string): void {
   try {
     const fd = openSync(staged, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
     try {
-      applyMetadata(fd, staged, { mode, owner });
+      applyMetadata(fd, staged, { mode, owner, attributes });
     } finally {
       closeSync(fd);
     }
@@ -152,7 +152,7 @@ async function stageOther(file: StagedFile, hasher: Hasher | undefined, pauses: 
 }
 
 function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamps: boolean): void {
-  const { record } = file.operation.content as { record: PackageRecord };
+  const { record, isPublic } = file.operation.content as RecordContent;
   const now = Date.now();
   const complete = (entry: FileEntry): FileEntry => {
     if (entry.awaits === undefined) return entry;
@@ -166,7 +166,11 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
     });
   };
   try {
-    file.written = writeTexts(file.staged, serializeRecord(record, complete), file.operation);
+    const displaced = record.displaced.map((layer) => ({ ...layer, entry: redacted(layer.entry) }));
+    const texts = isPublic
+      ? serializeRecord({ ...record, displaced }, (entry) => redacted(complete(entry)))
+      : serializeRecord(record, complete);
+    file.written = writeTexts(file.staged, texts, file.operation);
   } catch (error) {
     throw failureOf(file.operation, error);
   }

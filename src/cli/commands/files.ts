@@ -1,5 +1,6 @@
 import { printable } from "../../printable.js";
 import { isLink } from "../../record/model.js";
+import { isWithheld } from "../../record/private.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
 import { SITE_FLAGS } from "../shared-flags.js";
@@ -24,7 +25,12 @@ export default defineCommand({
         config: !entry.replace,
         ...(isLink(entry)
           ? { type: "symlink", target: entry.target }
-          : { type: "file", checksum: entry.checksum, mode: entry.mode, size: entry.size }),
+          : {
+              type: "file",
+              checksum: isWithheld(entry) ? undefined : entry.checksum,
+              mode: entry.mode,
+              size: entry.size,
+            }),
       }));
     terminal.answer(
       () => files.map(({ path }) => printable(path)),

@@ -12,7 +12,7 @@ export default defineCommand({
   group: "inspecting",
   summary: "Find installed files that are missing or changed",
   details:
-    "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure; nor are files that something else added to a release's own tree.",
+    "Reads every file of the packages named, or of all, and prints those that differ from the record. The status is 1 if there are any. Changed configuration is shown, but is no failure; nor is a changed owner, nor are files that something else added to a release's own tree.",
   operands: { usage: "[PKG...]" },
   examples: [["Check everything on the system", "verify --system"]],
   flags: SITE_FLAGS,
@@ -21,11 +21,17 @@ export default defineCommand({
     const { terminal } = context;
     const { installation, packages: named } = await installationFrom(flags, operands, context);
     const packages = installation.orAll(named);
-    const findings = await verify(installation.disk, installation.recordsOf(packages));
+    const findings = await verify(installation, packages, context.env);
     const added = addedPathsOf(installation, packages);
     const ok = !findings.some(({ failure }) => failure);
-    const lineOf = ({ problem, path, config, failure, mode, expectedMode }: Finding): string => {
-      const remarks = [config && "configuration", mode && `${expectedMode} is now ${mode}`].filter(Boolean).join(", ");
+    const lineOf = ({ problem, path, config, failure, mode, expectedMode, uid, expectedUid }: Finding): string => {
+      const remarks = [
+        config && "configuration",
+        mode && `${expectedMode} is now ${mode}`,
+        uid !== undefined && `user ${expectedUid} is now ${uid}`,
+      ]
+        .filter(Boolean)
+        .join(", ");
       return `${terminal.paintOut(failure ? "red" : "yellow", problem)} ${printable(path)}${remarks && ` (${remarks})`}`;
     };
     terminal.answer(

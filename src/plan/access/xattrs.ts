@@ -1,13 +1,14 @@
 // Reading extended attributes, where Linux keeps ACLs, security labels and capabilities. Node itself cannot.
 import { realpathSync } from "node:fs";
-import { loadNative } from "../native.js";
-import { findProgram } from "../programs.js";
+import { loadNative } from "../../native.js";
+import { findProgram } from "../../programs.js";
 
 export type Xattrs = typeof import("@napi-rs/xattr");
 export type Attributes = Record<string, Uint8Array>;
 
 export const ACCESS_ACL = "system.posix_acl_access";
 export const DEFAULT_ACL = "system.posix_acl_default";
+export const NFS4_ACL = "system.nfs4_acl";
 export const CAPABILITY = "security.capability";
 
 export function loadXattrs(): Promise<Xattrs | undefined> {
@@ -24,7 +25,7 @@ export function attributesOf(xattrs: Xattrs, location: string): Attributes {
 }
 
 export function isAcl(name: string): boolean {
-  return name === ACCESS_ACL || name === "system.nfs4_acl";
+  return name === ACCESS_ACL || name === NFS4_ACL;
 }
 
 /** For machines without the package: `ls` marks a file that has an ACL. Nothing if this one cannot tell. */

@@ -1,0 +1,247 @@
+// Putting a file on disk before the rule for access, and telling the user what comes of it.
+
+import { realpathSync, type Stats, statSync } from "node:fs";
+import { ABSENT, tolerating } from "../../errors.js";
+import type { Claim, FileClaim } from "../../layout/types.js";
+import { lineageOf, parentOf } from "../../paths.js";
+import { commandLineOf } from "../../printable.js";
+import { type FileEntry, formatMode, parseMode } from "../../record/model.js";
+import type { ExistingFile } from "../moves.js";
+import type { Planning } from "../planning.js";
+import { describeCapabilities } from "./capability.js";
+import { asWritten, letsAllIn, ourIds } from "./reader.js";
+import {
+  type Access,
+  type AccessFacts,
+  type AccessMark,
+  type Decision,
+  decideAccess,
+  type FullAccess,
+  isOpenToAll,
+  isSameAccess,
+  type ModeHistory,
+  markOf,
+  restoredAccess,
+  SET_ID,
+} from "./rule.js";
+import { CAPABILITY } from "./xattrs.js";
+
+/** In a rollback: the access of a kept file, and that which the update gave to its successor. */
+export interface EarlierAccess {
+  access: FullAccess;
+  /** An earlier release did not note it. */
+  given?: AccessMark;
+}
+
+/** What becomes of the bytes on disk. They are `joined` by the package's in a merge, or by an offer beside them. */
+export type Fate = "replaced" | "stays" | "joined";
+
+export interface Inheritance {
+  access: Access;
+  chosen: number;
+  /** Whether the file on disk has other access now. */
+  isChange: boolean;
+  /** The package asks for another owner, whom the user's bytes do not go to. */
+  awaitsOwner: boolean;
+  /** Gives the warnings and notes. Call it if the file is written. */
+  announce(): void;
+}
+
+interface Target {
+  location: string;
+  stats: Stats;
+  /** It relies on a directory to keep others out. */
+  isHidden?: boolean;
+}
+
+export function ownerTextOf({ owner, entry, content }: FileClaim): string | undefined {
+  return owner && content.type !== "link"
+    ? `${owner.uid < 0 ? "" : entry.owner}:${owner.gid < 0 ? "" : entry.group}`
+    : undefined;
+}
+
+export class Inheritor {
+  private hasReplaced = false;
+  private readonly narrowed = new Set<string>();
+
+  constructor(
+    private readonly planning: Planning,
+    private readonly earlier: ReadonlyMap<Claim, EarlierAccess> = new Map(),
+  ) {}
+
+  /** Whether neither the package nor anyone else has changed the file's access, which spares a look at its attributes. */
+  isSettled(file: ExistingFile): boolean {
+    const { claim, stats } = file;
+    const previous = file.previous as FileEntry | undefined;
+    if (previous?.chosenBits || previous?.leftMode || this.earlier.has(claim)) return false;
+    const isSameMode = (stats.mode & 0o7777) === claim.mode && previous?.mode === formatMode(claim.mode);
+    return isSameMode && ownerTextOf(claim) === previous?.owner && !this.isPlanted(file);
+  }
+
+  /** The access for what is written in place of `file`, or beside it. Nothing if the package's own applies. */
+  from(file: ExistingFile, fate: Fate): Inheritance | undefined {
+    const { claim, location, stats, previous, local, shipped } = file;
+    const { access: reader, disk } = this.planning;
+    const isConfig = claim.config || previous?.replace === false;
+    const source: Target | undefined =
+      stats.isSymbolicLink() && isConfig ? this.closedTargetOf(location) : { location, stats };
+    if (!source?.stats.isFile() || claim.content.type === "link") return undefined;
+
+    const onDisk = reader.accessOf(source.location, source.stats);
+    const holdsEdits = fate !== "replaced";
+    const hasPrivileges = (onDisk.mode & SET_ID) !== 0 || Object.keys(onDisk.attributes).length > 0;
+    const facts: AccessFacts = {
+      before: historyOf(file, isConfig),
+      onDisk,
+      wanted: { mode: claim.mode, ...newIdsOf(file) },
+      isConfig,
+      holdsEdits,
+      // Only a privilege is worth reading the file for.
+      isSameContent: hasPrivileges && (fate === "stays" || (fate === "replaced" && local.equals(shipped))),
+    };
+    const isPlanted = this.isPlanted(file);
+    const seen = isPlanted ? asWeLeftIt(facts, file) : facts;
+    const earlier = holdsEdits ? undefined : this.earlier.get(claim);
+    const given = earlier && (isPlanted ? markOf(seen.onDisk) : (earlier.given ?? likelyGiven(earlier.access, facts)));
+    const decision =
+      earlier && given ? restoredAccess(earlier.access, given, seen.onDisk, isConfig) : decideAccess(seen);
+    if (source.isHidden) Object.assign(decision, { mode: decision.mode & 0o700, owner: ourIds() });
+
+    const isCustomised = isConfig || onDisk.mode !== facts.before.asked;
+    const { uid = decision.owner.uid, gid = decision.owner.gid } = facts.wanted;
+    const shown = disk.show(claim.path);
+    const inheritance: Inheritance = {
+      access: this.forWriting(decision, location),
+      chosen: decision.chosen,
+      isChange: !isSameAccess(decision, onDisk),
+      awaitsOwner: uid !== decision.owner.uid || gid !== decision.owner.gid,
+      announce: () => {
+        this.hasReplaced = true;
+        if (isPlanted) this.warnOfPlanted(shown, stats);
+        else if (earlier) this.explainRestored(shown, earlier.access, onDisk, decision);
+        else this.explain(shown, facts, decision);
+        if (isCustomised && (reader.hasUnseenAcl(source.location) ?? onDisk.mode !== facts.before.asked)) {
+          inheritance.access.mode &= 0o700;
+          this.warn(
+            `an ACL on ${shown} cannot be kept without the package @napi-rs/xattr, so only its owner has access now; set the ACL again`,
+          );
+        }
+      },
+    };
+    return inheritance;
+  }
+
+  /** In a rollback, for a file with no successor: the access that it had. */
+  earlierAccessOf(claim: FileClaim, location: string): Access | undefined {
+    const { access: reader } = this.planning;
+    const access = this.earlier.get(claim)?.access;
+    const mayLoseAcl = access && access.mode !== claim.mode && reader.hasUnseenAcl(claim.sourcePath) !== false;
+    return access && this.forWriting(mayLoseAcl ? { ...access, mode: access.mode & 0o700 } : access, location);
+  }
+
+  /** Leaves out what a new file gets anyway, so that any thread can write it. */
+  private forWriting({ mode, owner, attributes }: FullAccess, location: string): Access {
+    const ours = ourIds();
+    const isPlain = owner.uid === ours.uid && owner.gid === ours.gid && isOpenToAll({ mode }) && !(mode & 0o2020);
+    const hasAttributes = Object.keys(attributes).length > 0 || this.planning.access.defaultsIn(parentOf(location));
+    return { mode, owner: isPlain ? undefined : owner, attributes: hasAttributes ? attributes : undefined };
+  }
+
+  notes(): string[] {
+    const [first] = this.narrowed;
+    const others = this.narrowed.size > 1 ? ` and ${this.narrowed.size - 1} more files` : "";
+    return [
+      first
+        ? `access that was taken away from ${first}${others} stays away; "rinstall verify" shows the package's mode`
+        : [],
+      this.hasReplaced && !this.planning.access.seesAttributes
+        ? "replaced files lose any extended attributes, because the optional package @napi-rs/xattr is missing"
+        : [],
+    ].flat();
+  }
+
+  /** Other bytes, from an account that neither installed the package nor was named by it: a self-updater's, say. */
+  private isPlanted({ claim, stats, previous, local, recorded }: ExistingFile): boolean {
+    if (!previous?.replace || claim.config) return false;
+    const accounts = [ourIds().uid, claim.owner?.uid, this.planning.ledger.installers.get(claim.package)];
+    return !accounts.includes(stats.uid) && !local.equals(recorded);
+  }
+
+  /** What configuration that is a symlink leads to, unless anyone can read that. */
+  private closedTargetOf(link: string): Target | undefined {
+    const { access: reader } = this.planning;
+    const location = tolerating([...ABSENT, "ELOOP", "EACCES"], () => realpathSync.native(link));
+    if (location === undefined) return undefined;
+    const [stats, shared] = [statSync(location), lineageOf(link)];
+    const isHidden = lineageOf(parentOf(location)).some(
+      (directory) => !shared.includes(directory) && !letsAllIn(reader.directoryAt(directory) ?? { mode: 0 }),
+    );
+    return isHidden || !isOpenToAll(reader.forCopy(location, stats)) ? { location, stats, isHidden } : undefined;
+  }
+
+  private explain(shown: string, { before, onDisk, wanted, isConfig }: AccessFacts, decision: Decision): void {
+    if (!isConfig && wanted.mode & ~decision.mode) this.narrowed.add(shown);
+    if (isConfig && decision.mode & ~wanted.mode & 0o004)
+      this.planning.draft.notes.push(
+        `anyone can read ${shown}, as before, though its package asks for the mode ${formatMode(wanted.mode)}`,
+      );
+    const lost = onDisk.mode & SET_ID & ~decision.mode & ~before.asked;
+    const bits = [lost & 0o4000 && "u+s", lost & 0o2000 && "g+s"].filter(Boolean).join(",");
+    const capabilities = CAPABILITY in decision.attributes ? undefined : onDisk.attributes[CAPABILITY];
+    if (lost) this.warnOfPrivilege(shown, "set-id bit", ["chmod", bits]);
+    if (capabilities) this.warnOfPrivilege(shown, "capabilities", ["setcap", describeCapabilities(capabilities)]);
+  }
+
+  private explainRestored(shown: string, earlier: FullAccess, onDisk: FullAccess, decision: Decision): void {
+    if (isSameAccess(decision, onDisk) || (isSameAccess(decision, earlier) && decision.chosen === 0)) return;
+    this.warn(
+      `the access to ${shown} was changed after the update, so only those who could read both versions can read it now`,
+    );
+  }
+
+  private warnOfPlanted(shown: string, { uid }: Stats): void {
+    this.warn(
+      `${shown} had been replaced by a file that user ${uid} owned; its successor inherits no access from that`,
+    );
+  }
+
+  private warnOfPrivilege(shown: string, what: string, command: string[]): void {
+    this.warn(
+      `the new ${shown} does not get the old one's ${what}; to grant that again, run: ${commandLineOf([...command, shown])}`,
+    );
+  }
+
+  private warn(message: string): void {
+    this.planning.draft.warnings.push(message);
+  }
+}
+
+/** Without a recorded mode, as from the Rust rinstall, configuration is taken to have been shipped public. */
+function historyOf({ claim, stats, previous }: ExistingFile, isConfig: boolean): ModeHistory {
+  const { mode, leftMode, chosenBits } = (previous ?? {}) as Partial<FileEntry>;
+  const asked = parseMode(mode) ?? (isConfig ? 0o644 | (stats.mode & 0o111) : claim.mode);
+  return { asked, left: parseMode(leftMode) ?? asked, chosen: parseMode(chosenBits) ?? 0 };
+}
+
+/** An earlier release carried all access over, but for a mode or an owner that the package changed. */
+function likelyGiven(earlier: FullAccess, { before, onDisk, wanted }: AccessFacts): AccessMark {
+  const hasOtherOwner = wanted.uid !== undefined || wanted.gid !== undefined;
+  const mode = onDisk.mode === earlier.mode ? earlier.mode : before.asked;
+  return markOf({ ...earlier, mode, owner: hasOtherOwner ? onDisk.owner : earlier.owner });
+}
+
+function newIdsOf({ claim, previous }: ExistingFile): { uid?: number; gid?: number } {
+  const [was, is] = [(previous as FileEntry | undefined)?.owner, ownerTextOf(claim)].map((text) =>
+    (text ?? ":").split(":"),
+  );
+  const idOf = (key: "uid" | "gid", index: number): number | undefined =>
+    was?.[index] === is?.[index] ? undefined : is?.[index] ? claim.owner?.[key] : ourIds()[key];
+  return { uid: idOf("uid", 0), gid: idOf("gid", 1) };
+}
+
+/** The facts without a planted file. Only what is filled in from a template may hold a secret, and so stays as closed. */
+function asWeLeftIt(facts: AccessFacts, { claim }: ExistingFile): AccessFacts {
+  const isClosed = claim.content.type === "bytes" && !isOpenToAll(facts.onDisk);
+  const mode = facts.before.left & ~(facts.before.chosen & SET_ID) & (isClosed ? 0o700 : 0o7777);
+  return { ...facts, onDisk: asWritten({ mode, owner: claim.owner }) };
+}
