@@ -29,7 +29,7 @@ export async function startInstalling(
     inheritor,
     system,
     givenUp: [],
-    offers: new Set(),
+    offers: new Set(), unrecorded: new Set(),
     links: new Map(),
     now: Date.now(),
   };

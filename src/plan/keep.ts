@@ -2,7 +2,14 @@ import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSyn
 import { collect } from "../errors.js";
 import { childOf, nameOf } from "../paths.js";
 import type { Holdings } from "../record/ledger.js";
-import { type Displaced, type FileEntry, formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
+import {
+  type Displaced,
+  type FileEntry,
+  formatMode,
+  isLink,
+  type PackageRecord,
+  type RecordEntry,
+} from "../record/model.js";
 import type { Manifest } from "../record/previous.js";
 import {
   type FormerFile,
@@ -14,8 +21,9 @@ import {
 } from "../record/previous.js";
 import { privatePartOf } from "../record/private.js";
 import { PREVIOUS, recordPathOf } from "../record/state.js";
+import { Exposure } from "./access/exposure.js";
 import { asWritten } from "./access/reader.js";
-import { markOf } from "./access/rule.js";
+import { isOpenToAll, markOf } from "./access/rule.js";
 import { FileVersion } from "./compare.js";
 import type { InstallPlanning } from "./moves.js";
 import type { Site } from "./site.js";
@@ -28,7 +36,10 @@ export class Keeper {
   private readonly emptied = new Set<string>();
   private readonly state: NonNullable<Site["state"]>;
 
+  private readonly before: Exposure;
+
   constructor(private readonly planning: InstallPlanning) {
+    this.before = new Exposure(planning, []);
     this.state = planning.draft.site.state as NonNullable<Site["state"]>;
     for (const operation of planning.draft.operations) {
       if (operation.action === "rmdir") this.emptied.add(operation.location);
@@ -139,20 +150,23 @@ export class Keeper {
     const { path } = entry;
     const stats = disk.stat(path);
     const written = isWrite(operation) ? this.writtenInPlaceOfShipped(pkg, operation) : undefined;
-    if (stats?.isSymbolicLink()) return { path, target: readlinkSync(location), written };
+    const before = entry.replace ? undefined : this.before.accessAt(location);
+    const closed = before && !isOpenToAll(before) ? markOf(before) : undefined;
+    if (stats?.isSymbolicLink()) return { path, target: readlinkSync(location), written, closed };
     if (!stats?.isFile()) return { path };
     const isReplaced = changesFile(operation.action);
-    const isAsRecorded =
-      isReplaced && entry.replace && !this.edited.has(location) && !isLink(entry) && entry.size === stats.size;
+    const isEdited = this.edited.has(location) || this.planning.unrecorded.has(location);
+    const isAsRecorded = isReplaced && entry.replace && !isEdited && !isLink(entry) && entry.size === stats.size;
     const checksum = isAsRecorded ? entry.checksum : FileVersion.onDisk(location, stats, hasher, entry).identity;
-    if (!isReplaced) return { path, checksum };
+    if (!isReplaced) return { path, checksum, closed };
     this.link(pkg, location, copy, stats);
-    return { path, checksum, kept: nameOf(copy), mtime: stats.mtimeMs, written, given: givenBy(operation) };
+    return { path, checksum, kept: nameOf(copy), mtime: stats.mtimeMs, written, given: givenBy(operation), closed };
   }
 
   private writtenInPlaceOfShipped(pkg: string, { content, location }: Write): string | undefined {
     const entry = this.planning.ledger.entryOf(pkg, location);
-    if (!entry || (entry as FileEntry).awaits || content.type === "original" || content.type === "record") return undefined;
+    if (!entry || (entry as FileEntry).awaits || content.type === "original" || content.type === "record")
+      return undefined;
     const written = FileVersion.shipped(content, this.planning.hasher);
     return written.equals(FileVersion.recorded(entry)) ? undefined : written.identity;
   }

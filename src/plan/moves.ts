@@ -34,6 +34,8 @@ export interface InstallPlanning extends Planning {
   options: FileOptions;
   /** Locations of the NAME.new files that the plan writes. */
   offers: Set<string>;
+  /** Locations of the replaced files that do not have their recorded content. */
+  unrecorded: Set<string>;
   inheritor: Inheritor;
   /** The packages' own files that others had displaced, and that now never come back. */
   givenUp: GivenUp[];
@@ -98,6 +100,7 @@ export function replaceFile(planning: InstallPlanning, existing: ExistingFile): 
   const { claim, location, stats } = existing;
   const inheritance = planning.inheritor.from(existing, "replaced");
   inheritance?.announce();
+  if (!existing.local.equals(existing.recorded)) planning.unrecorded.add(location);
   noteAccess(installFile(planning, claim, location, stats, inheritance?.access), inheritance?.access.mode, inheritance);
 }
 

@@ -6,7 +6,7 @@ import { type FileEntry, isLink, type PackageRecord, parseMode, type RecordEntry
 import { isWithheld } from "../record/private.js";
 import { Exposure } from "./access/exposure.js";
 import { ourIds } from "./access/reader.js";
-import { isNoEasierToRead, isOpenToAll } from "./access/rule.js";
+import { isNoEasierToRead, isOpenToAll, markOf } from "./access/rule.js";
 import { FileVersion } from "./compare.js";
 import { OFFER_SUFFIX } from "./config.js";
 import type { Planning } from "./planning.js";
@@ -21,7 +21,7 @@ export function planPrivacy(
 ): void {
   const { draft, ledger } = planning;
   if (!draft.site.state) return;
-  const exposure = new Exposure(planning);
+  const exposure = new Exposure(planning, draft.operations);
   for (const [pkg, record] of new Map([...ledger.records, ...changed])) {
     const isOurs = record.format !== undefined && ledger.installers.get(pkg) === ourIds().uid;
     if (!ledger.has(pkg) || !(changed.has(pkg) || isOurs)) continue;
@@ -81,7 +81,8 @@ function closeOffers(
     const location = disk.locationOf(entry.path);
     const offer = exposure.accessAt(location);
     const original = exposure.accessAt(location.slice(0, -OFFER_SUFFIX.length));
-    if (!offer || !original || isNoEasierToRead(offer, original)) continue;
+    if (!offer || !original || isOpenToAll(original) || isNoEasierToRead(markOf(offer), markOf(original), ourIds().uid))
+      continue;
     const access = { ...original, mode: original.mode & offer.mode };
     const [write, stats] = [exposure.writeAt(location), disk.stat(entry.path)];
     if (write) Object.assign(write, access);

@@ -14,9 +14,11 @@ import {
   parseMode,
   type RecordEntry,
 } from "../record/model.js";
-import { type FormerFile, type FormerLayer, type Previous, readPrevious } from "../record/previous.js";
+import { type AccessMark, type FormerFile, type FormerLayer, type Previous, readPrevious } from "../record/previous.js";
 import { signatureOf } from "../record/stamp.js";
 import { Inheritor } from "./access/inherit.js";
+import { asWritten, ourIds } from "./access/reader.js";
+import { isNoEasierToRead, markOf } from "./access/rule.js";
 import { planFiles, startInstalling } from "./changes.js";
 import { FileVersion } from "./compare.js";
 import { planEdited } from "./config.js";
@@ -29,7 +31,7 @@ import { type Planning, startPlanning } from "./planning.js";
 import { installTimeNow, needDirectory } from "./records.js";
 import { forgetDisplacedFiles } from "./removal.js";
 import type { Site } from "./site.js";
-import type { Plan } from "./types.js";
+import type { Operation, Plan } from "./types.js";
 import { assertInstalled } from "./uninstall.js";
 
 /** One entry of the old record, and how to get it back. */
@@ -155,6 +157,7 @@ function planKeptFile(
   const { pkg, entry, former, displaced } = step;
   // An offer for the same file has just been made.
   if (planning.offers.has(location)) return;
+  const start = draft.operations.length;
   const stats = disk.stat(claim.path);
   const existing =
     stats && !stats.isDirectory() && outgoing.has(location)
@@ -177,7 +180,6 @@ function planKeptFile(
     else planEdited(planning, edited, !edited.shipped.equals(edited.recorded), false);
     if (!ledger.entryOf(pkg, location)) ownFile(planning, claim, location, entry);
   } else {
-    const start = draft.operations.length;
     // What it had pushed aside once, it may push aside again.
     const displaces =
       displaced !== undefined &&
@@ -192,6 +194,7 @@ function planKeptFile(
     const write = draft.operations.slice(start).find((operation) => operation.action === "install");
     if (write && !existing) Object.assign(write, planning.inheritor.earlierAccessOf(claim, location));
   }
+  if (former?.closed) keepClosed(planning, draft.operations.slice(start), former.closed);
   const restored = restoredEntry(entry, ledger.entryOf(pkg, location));
   for (const owner of ledger.ownersOf(location))
     if (owner === pkg || planning.layout.sharers.get(location)?.includes(owner)) ledger.own(owner, location, restored);
@@ -214,6 +217,16 @@ function ownAgain(planning: InstallPlanning, { pkg, entry, location, former }: S
     isUnchanged ? ({ ...entry, stamp: (current as FileEntry).stamp } as RecordEntry) : unstamped(entry),
   );
   if (stats && !draft.removed.has(location)) needDirectory(planning, pkg, parentOf(entry.path));
+}
+
+/** What the old version shipped may hold a secret, and the file that it now goes to or beside may have been opened since. */
+function keepClosed({ draft }: Planning, operations: readonly Operation[], closed: AccessMark): void {
+  for (const write of operations) {
+    if (write.action !== "install" || write.content.type === "link") continue;
+    if (isNoEasierToRead(markOf(asWritten(write)), closed, ourIds().uid)) continue;
+    Object.assign(write, { mode: write.mode & 0o700, owner: undefined });
+    draft.warnings.push(`not everyone could read the restored version, so only you have access to ${write.path}`);
+  }
 }
 
 /** The old entry, with what the plan has learnt of the file since. */

@@ -13,6 +13,14 @@ export const MANIFEST = "manifest.json";
 export const OLD_RECORD = "record.pkg";
 const MAX_MANIFEST_BYTES = 256 * MIB;
 
+/** Enough of a file's access to notice that someone has changed it. */
+export interface AccessMark {
+  mode: number;
+  uid: number;
+  gid: number;
+  acl: string;
+}
+
 /** What was at a path before the update. With neither a checksum nor a target, nothing was. */
 export interface FormerFile {
   path: string;
@@ -24,7 +32,9 @@ export interface FormerFile {
   /** The identity of what the update wrote there, if that was not the file that it shipped. */
   written?: string;
   /** The access that the update gave to what it wrote there. */
-  given?: { mode: number; uid: number; gid: number; acl: string };
+  given?: AccessMark;
+  /** That of configuration before the update, unless anyone could read it. */
+  closed?: AccessMark;
 }
 
 /** A file of the package that another had displaced, and that the update gave up. */

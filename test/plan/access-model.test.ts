@@ -94,9 +94,9 @@ class GuardedWorld extends World {
       const { uid, gid } = fs.lstatSync(file);
       return [uid, gid, this.xattrs.getAttributeSync(file, "system.posix_acl_access")?.toString("hex")];
     };
-    return Object.fromEntries(
-      Object.entries(super.snapshot()).map(([name, facts]) => [name, [...facts, accessOf(name)]]),
-    );
+    // An offer that was more open than its file is closed by the next command, and stays so.
+    const files = Object.entries(super.snapshot()).filter(([name]) => !name.endsWith(".new"));
+    return Object.fromEntries(files.map(([name, facts]) => [name, [...facts, accessOf(name)]]));
   }
 
   views() {
@@ -164,7 +164,7 @@ class GuardedWorld extends World {
       const isPublicElsewhere = [...view].some(([other, same]) => !other.startsWith("var/") && same === text);
       // Another package's program is looked at only when a command names that package.
       if (name.startsWith("lib") || !isOwned || isPublicElsewhere) continue;
-      expect(known, `the checksum of ${name}`).not.toContain(await blake3(text));
+      expect(known.includes(await blake3(text)), `the checksum of ${name}`).toBe(false);
       expect(view.has(`${name}.new`), `the offer for ${name}`).toBe(false);
       this.actions.add("closed");
     }

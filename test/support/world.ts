@@ -40,7 +40,9 @@ export class World {
   snapshot() {
     const tree = Object.entries(this.box.tree("prefix", { modes: true })).filter(([path]) => !path.startsWith("var/"));
     const timeOf = (path, text) =>
-      path.endsWith("/") || text.startsWith("-> ") ? "" : Math.round(lstatSync(this.box.path("prefix", path)).mtimeMs / 2);
+      path.endsWith("/") || text.startsWith("-> ")
+        ? ""
+        : Math.round(lstatSync(this.box.path("prefix", path)).mtimeMs / 2);
     return Object.fromEntries(tree.map(([path, text]) => [path, [text, timeOf(path, text)]]));
   }
 

@@ -1,10 +1,10 @@
-// Who will be able to read an installed file once the plan is applied.
+// Who will be able to read an installed file once some operations are applied.
 
-import { lstatSync, realpathSync } from "node:fs";
+import { lstatSync, readlinkSync, realpathSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
-import { isWithin, parentOf } from "../../paths.js";
+import { childOf, isWithin, parentOf } from "../../paths.js";
 import type { Planning } from "../planning.js";
-import { isWrite, type MakeDirectory, type Write } from "../types.js";
+import { isWrite, type MakeDirectory, type Operation, type Write } from "../types.js";
 import { barsAnyone, READ, SEARCH } from "./acl.js";
 import { asWritten, letsAllIn } from "./reader.js";
 import { type FullAccess, isOpenToAll } from "./rule.js";
@@ -17,8 +17,11 @@ export class Exposure {
   private readonly reachable = new Map<string, boolean>([["/", true]]);
   private readonly handsDownBar = new Map<string, boolean>();
 
-  constructor(private readonly planning: Planning) {
-    for (const operation of planning.draft.operations)
+  constructor(
+    private readonly planning: Planning,
+    operations: readonly Operation[],
+  ) {
+    for (const operation of operations)
       if (isWrite(operation) || operation.action === "mkdir") this.planned.set(operation.location, operation);
   }
 
@@ -34,36 +37,37 @@ export class Exposure {
   /** Whether someone who can reach the records may be unable to read the file. False if there is none. */
   isClosed(location: string, isConfig: boolean): boolean {
     if (!this.isReachable(parentOf(location))) return true;
-    const write = this.writeAt(location);
-    if (write && write.content.type !== "original")
-      return !isOpenToAll(write) || (!write.attributes && this.getsBarringAcl(parentOf(location)));
-    const file = this.fileAt(location);
-    if (!file) return false;
-    if (file.isLinked && !this.isReachable(parentOf(file.location))) return true;
-    return !isOpenToAll(file.access) || (isConfig && this.planning.access.hasUnseenAcl(file.location) === true);
+    const write = this.newFileAt(location);
+    if (write) return !isOpenToAll(write) || (!write.attributes && this.getsBarringAcl(parentOf(location)));
+    const access = this.accessAt(location);
+    return (
+      access !== undefined && (!isOpenToAll(access) || (isConfig && !!this.planning.access.hasUnseenAcl(location)))
+    );
   }
 
-  /** The access that lets in no one who cannot read the file. Nothing if there is none. */
+  /** The access that lets in no one who cannot read the file, or what it leads to. Nothing if there is none. */
   accessAt(location: string): FullAccess | undefined {
-    const write = this.writeAt(location);
-    if (write && write.content.type !== "original") return write.content.type === "link" ? undefined : asWritten(write);
-    const file = this.fileAt(location);
-    const isHidden = file?.isLinked && !this.isReachable(parentOf(file.location));
-    return file && isHidden ? asWritten({ mode: file.access.mode & 0o700 }) : file?.access;
+    const write = this.newFileAt(location);
+    if (write) return asWritten(write);
+    return tolerating(UNSEEN, () => {
+      const content = this.writeAt(location)?.content;
+      let file = content?.type === "original" ? content.path : location;
+      let stats = content?.type === "link" ? undefined : lstatSync(file);
+      let isHidden = false;
+      if (!stats || stats.isSymbolicLink()) {
+        const target = content?.type === "link" ? content.target : readlinkSync(file);
+        file = realpathSync.native(target.startsWith("/") ? target : childOf(parentOf(location), target));
+        stats = lstatSync(file);
+        isHidden = !this.isReachable(parentOf(file));
+      }
+      if (!stats.isFile()) return undefined;
+      return isHidden ? asWritten({ mode: stats.mode & 0o700 }) : this.planning.access.accessOf(file, stats);
+    });
   }
 
-  /** The regular file that is there, or that comes back there, through any symlink. */
-  private fileAt(at: string): { location: string; access: FullAccess; isLinked: boolean } | undefined {
-    const content = this.writeAt(at)?.content;
-    let location = content?.type === "original" ? content.path : at;
-    let stats = tolerating(UNSEEN, () => lstatSync(location));
-    const isLinked = stats?.isSymbolicLink() === true;
-    if (isLinked)
-      stats = tolerating(UNSEEN, () => {
-        location = realpathSync.native(location);
-        return lstatSync(location);
-      });
-    return stats?.isFile() ? { location, access: this.planning.access.accessOf(location, stats), isLinked } : undefined;
+  private newFileAt(location: string): Write | undefined {
+    const write = this.writeAt(location);
+    return write?.content.type === "original" || write?.content.type === "link" ? undefined : write;
   }
 
   /** Whether all who can reach the records can enter it. */

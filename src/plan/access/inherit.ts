@@ -6,6 +6,7 @@ import type { Claim, FileClaim } from "../../layout/types.js";
 import { lineageOf, parentOf } from "../../paths.js";
 import { commandLineOf } from "../../printable.js";
 import { type FileEntry, formatMode, parseMode } from "../../record/model.js";
+import type { AccessMark } from "../../record/previous.js";
 import type { ExistingFile } from "../moves.js";
 import type { Planning } from "../planning.js";
 import { describeCapabilities } from "./capability.js";
@@ -13,7 +14,6 @@ import { asWritten, letsAllIn, ourIds } from "./reader.js";
 import {
   type Access,
   type AccessFacts,
-  type AccessMark,
   type Decision,
   decideAccess,
   type FullAccess,

@@ -1,5 +1,6 @@
 // The one rule for access. Like `threeWay` for content, it decides from the last version, the disk and the next version.
 
+import type { AccessMark } from "../../record/previous.js";
 import { aclTextOf, barsAnyone, READ } from "./acl.js";
 import { type Attributes, CAPABILITY, isAcl } from "./xattrs.js";
 
@@ -62,14 +63,6 @@ export function decideAccess(facts: AccessFacts): Decision {
   return { mode, owner: { uid, gid }, attributes, chosen };
 }
 
-/** Enough of a file's access to notice that someone has changed it. */
-export interface AccessMark {
-  mode: number;
-  uid: number;
-  gid: number;
-  acl: string;
-}
-
 export function markOf({ mode, owner, attributes }: FullAccess): AccessMark {
   return { mode, ...owner, acl: aclTextOf(attributes) };
 }
@@ -103,13 +96,10 @@ export function isOpenToAll({ mode, attributes = {} }: Access): boolean {
   return (mode & 0o044) === 0o044 && !barsAnyone(attributes, READ);
 }
 
-/** Whether whoever can read `derived` can read `original` too, as far as can be told without knowing who is in a group. */
-export function isNoEasierToRead(derived: FullAccess, original: FullAccess): boolean {
-  if (isOpenToAll(original)) return true;
-  const isOwnersOnly = (derived.mode & 0o044) === 0 && derived.owner.uid === original.owner.uid;
-  return (
-    isOwnersOnly || (hasSameAccounts(markOf(derived), markOf(original)) && !(derived.mode & ~original.mode & 0o044))
-  );
+/** Whether whoever can read one file can read a closed one too, as far as can be told without knowing who is in a group. */
+export function isNoEasierToRead(derived: AccessMark, closed: AccessMark, installer: number): boolean {
+  const isOwnersOnly = (derived.mode & 0o044) === 0 && [closed.uid, installer].includes(derived.uid);
+  return isOwnersOnly || (hasSameAccounts(derived, closed) && !(derived.mode & ~closed.mode & 0o044));
 }
 
 export function isSameAccess(a: FullAccess, b: FullAccess): boolean {
