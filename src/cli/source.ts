@@ -45,8 +45,9 @@ export async function projectFrom(
   });
 }
 
-function assignmentOf(word: string): [name: string, value: string] {
+function assignmentOf(word: string, index: number): [name: string, value: string] {
   const at = word.indexOf("=");
   if (at > 0) return [word.slice(0, at), word.slice(at + 1)];
-  throw new RinstallError("usage", `--set needs NAME=VALUE, not "${word}"`, { hint: "put an = between the two" });
+  // The word may be a password that lost its name.
+  throw new RinstallError("usage", `--set number ${index + 1} is not NAME=VALUE`, { hint: "put an = between the two" });
 }

@@ -2,7 +2,7 @@
 
 import type { Directories } from "../dirs/resolve.js";
 import type { Claim } from "../layout/types.js";
-import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
+import { childOf, isWithin, lineagesOf, parentOf } from "../paths.js";
 import type { Doubt } from "./rehearse.js";
 
 /** As many as Linux follows. */
@@ -11,7 +11,7 @@ const MAX_LINKS = 40;
 /** Unless `isComplete`, a package that was left out may bring what a link lacks. */
 export function linkDoubtsOf(claims: readonly Claim[], { values }: Directories, isComplete: boolean): Doubt[] {
   const contents = new Map(claims.map(({ path, content }) => [path, content]));
-  const directories = new Set(claims.flatMap(({ path, content }) => lineageOf(content ? parentOf(path) : path)));
+  const directories = lineagesOf(claims.map(({ path, content }) => (content ? parentOf(path) : path)));
   const isIn = (roots: (string | undefined)[], path: string): boolean =>
     roots.some((root) => root !== undefined && isWithin(root, path));
   // What lies elsewhere is the machine's, and state appears when the program runs.

@@ -30,7 +30,7 @@ function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[]
     ["replace", entry.template ? undefined : [...(entry.replace?.values() ?? [])].join("\n"), true],
   ];
   return texts.flatMap(([key, text = "", isFilled]) => {
-    const names = namesIn(isFilled ? placeholders.fill(text) : text, placeholders);
+    const names = namesIn(isFilled ? placeholders.withoutSetValues().fill(text) : text, placeholders);
     const upgrade = `${key === "link" ? 'add "tmpl: true", or ' : ""}write "rinstall: 0.4.0" at the top`;
     return doubtsOf(entry, key, key, names, (name) => (placeholders.has(name) ? upgrade : remedyFor(name, format)));
   });
@@ -38,7 +38,7 @@ function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[]
 
 function templateDoubtsOf({ template, entry, placeholders, source }: Claim, format: Version): Doubt[] {
   if (!template || template.includes(0)) return [];
-  const text = renderTemplate(template, placeholders, entry).toString("latin1");
+  const text = renderTemplate(template, placeholders.withoutSetValues(), entry).toString("latin1");
   const names = namesIn(text, placeholders).filter((name) => !placeholders.has(name));
   return doubtsOf(entry, "src", `the template ${source}`, names, (name) => remedyFor(name, format));
 }

@@ -52,6 +52,12 @@ export class Placeholders {
     return false;
   }
 
+  /** The same with every value from --set left empty, for text that a message may quote. */
+  withoutSetValues(): Placeholders {
+    const vars = [...(this.pkg.vars ?? [])].map(([name, own]) => [name, own.place ? own : { text: "" }] as const);
+    return new Placeholders(this.directories, { ...this.pkg, vars: new Map(vars) });
+  }
+
   /** Throws for a var that refers to an undeclared name, or to itself, whether or not anything uses it. */
   assertSound(): void {
     const depths = new Map<string, number>();

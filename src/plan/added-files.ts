@@ -3,7 +3,7 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { posix } from "node:path";
 import { ABSENT, tolerating } from "../errors.js";
-import { childOf, isWithin, lineageOf, nameOf, parentOf } from "../paths.js";
+import { childOf, isWithin, lineageOf, lineagesOf, nameOf, parentOf } from "../paths.js";
 import { someOf } from "../printable.js";
 import { isLink, type LinkEntry, type PackageRecord, type RecordEntry } from "../record/model.js";
 import type { Disk } from "./disk.js";
@@ -23,8 +23,7 @@ export function addedFilesOf(
 ): string[] {
   const tree = details.source?.layout === "guessed" ? treeOf(disk, pkg, entries) : undefined;
   if (tree === undefined) return [];
-  const parents = new Set([...entries.map(({ path }) => parentOf(path)), ...directories]);
-  const own = new Set([...parents].flatMap(lineageOf));
+  const own = lineagesOf([...entries.map(({ path }) => parentOf(path)), ...directories]);
 
   function search(directory: string, location: string): { added: string[]; holdsKnown: boolean } {
     const children = tolerating(UNLISTABLE, () => readdirSync(location, { withFileTypes: true }));

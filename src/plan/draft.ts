@@ -189,9 +189,12 @@ export class Draft {
   private unwritable(): string[] {
     const writing = this.operations.filter(({ action }) => changesFile(action) && action !== "rmdir");
     const parents = new Set(writing.map(({ location }) => parentOf(location)));
-    const existing = [...parents].map(
-      (parent) => lineageOf(parent).find((path) => !this.made.has(path) && existsSync(path)) ?? "/",
-    );
+    // A set visits what is added during the loop, so each directory is looked at once, however deep the paths.
+    const existing: string[] = [];
+    for (const path of parents) {
+      if (path === "/" || (!this.made.has(path) && existsSync(path))) existing.push(path);
+      else parents.add(parentOf(path));
+    }
     return [...new Set([...existing, ...this.disk.denied])].filter((directory) => {
       try {
         accessSync(directory, constants.W_OK | constants.X_OK);

@@ -72,4 +72,15 @@ describe("a --set value", () => {
     expect(stderr).toContain(message);
     expect(stdout + stderr).not.toMatch(/sword|&/);
   });
+
+  test.each([
+    ["install", "sword", 2],
+    ["install", "=sword", 2],
+    ["check", "PW=@sword@", 0],
+  ])("is not shown by %s --set %s", (command, word, expected) => {
+    const box = project("vars: {PW: x}, data: [{src: t, tmpl: true}]");
+    const { status, stdout, stderr } = box.run([command, "--set", word], { env: { PREFIX: box.prefix } });
+    expect(status).toBe(expected);
+    expect(stdout + stderr).not.toContain("sword");
+  });
 });
