@@ -29,7 +29,8 @@ export async function startInstalling(
     inheritor,
     system,
     givenUp: [],
-    offers: new Set(), unrecorded: new Set(),
+    offers: new Set(),
+    unrecorded: new Set(),
     links: new Map(),
     now: Date.now(),
   };

@@ -90,8 +90,11 @@ export class Exposure {
   private getsBarringAcl(directory: string): boolean {
     let bars = this.handsDownBar.get(directory);
     if (bars === undefined) {
-      const attributes = this.planning.access.defaultsIn(directory) ?? {};
-      bars = [READ, SEARCH].some((right) => barsAnyone(attributes, right, DEFAULT_ACL));
+      const isMade = this.planned.has(directory);
+      const attributes = isMade ? {} : (this.planning.access.defaultsIn(directory) ?? {});
+      bars = isMade
+        ? this.getsBarringAcl(parentOf(directory))
+        : [READ, SEARCH].some((right) => barsAnyone(attributes, right, DEFAULT_ACL));
       this.handsDownBar.set(directory, bars);
     }
     return bars;
