@@ -8,10 +8,9 @@ import { isPrivate } from "../record/private.js";
 import type { Inheritance } from "./access/inherit.js";
 import { ourIds } from "./access/reader.js";
 import { threeWay } from "./compare.js";
+import { type ExistingFile, existingFileOf } from "./existing-file.js";
 import {
   displaceFile,
-  type ExistingFile,
-  existingFileOf,
   type InstallPlanning,
   installFile,
   noteAccess,

@@ -7,13 +7,13 @@ import { formatMode, isLink, type RecordEntry } from "../record/model.js";
 import { stampOf } from "../record/stamp.js";
 import { ownerTextOf } from "./access/inherit.js";
 import { planConfig } from "./config.js";
+import { type ExistingFile, existingFileOf } from "./existing-file.js";
 import {
   displaceFile,
-  type ExistingFile,
-  existingFileOf,
   type InstallPlanning,
   installFile,
   leaveFile,
+  noteAccess,
   refreshFile,
   refuse,
   replaceFile,
@@ -52,7 +52,12 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
       refuse(planning, claim, `belongs to the package ${rivals.join(" and ")}`, hint);
     }
   } else if (!existing || !draft.site.state) {
-    installFile(planning, claim, location, stats);
+    const inheritance = planning.inheritor.forMissing(claim, previous);
+    noteAccess(
+      installFile(planning, claim, location, stats, inheritance?.access),
+      inheritance?.access.mode,
+      inheritance,
+    );
   } else if (options.adopt && !previous && isAdoptable(planning, existing)) {
     draft.keep(claim.package, claim.path, "adopt", claim.source);
     refreshFile(planning, existing);

@@ -14,7 +14,7 @@ import { type Planning, startPlanning } from "./planning.js";
 import { installTimeNow } from "./records.js";
 import { forgetDisplacedFiles } from "./removal.js";
 import type { Site } from "./site.js";
-import { warnOfStrandedEdits } from "./stranded.js";
+import { warnOfReopenedConfig, warnOfStrandedEdits } from "./stranded.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {
@@ -54,6 +54,7 @@ export async function planInstall(
   planning.givenUp = forgetDisplacedFiles(planning);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
   warnOfStrandedEdits(planning);
+  warnOfReopenedConfig(planning);
   warnOfAddedFiles(planning);
   await planState(planning);
   return draft.finish(names);

@@ -10,7 +10,7 @@ import { settledStampOf, signatureOf } from "../record/stamp.js";
 import { type Inheritance, type Inheritor, ownerTextOf } from "./access/inherit.js";
 import type { Access } from "./access/rule.js";
 import type { Layout } from "./collisions.js";
-import { FileVersion, type Versions } from "./compare.js";
+import { type ExistingFile, existingFileOf } from "./existing-file.js";
 import type { Planning } from "./planning.js";
 import { needDirectory } from "./records.js";
 import type { GivenUp } from "./removal.js";
@@ -49,27 +49,6 @@ export interface InstallPlanning extends Planning {
   now: number;
 }
 
-/** A claim on a path where a file already is. */
-export interface ExistingFile extends Versions {
-  claim: FileClaim;
-  location: string;
-  stats: Stats;
-  /** Its entry in the package's old record. */
-  previous?: RecordEntry;
-}
-
-export function existingFileOf(
-  { hasher, outgoing }: Planning,
-  claim: FileClaim,
-  location: string,
-  stats: Stats,
-): ExistingFile {
-  const previous = outgoing.get(location)?.entry;
-  const local = FileVersion.onDisk(location, stats, hasher, previous);
-  const shipped = FileVersion.shipped(claim.content, hasher, previous);
-  return { claim, location, stats, previous, local, shipped, recorded: previous && FileVersion.recorded(previous) };
-}
-
 /** Writes the claim over `replaced`, whatever that is. */
 export function installFile(
   planning: InstallPlanning,
@@ -105,7 +84,11 @@ export function replaceFile(planning: InstallPlanning, existing: ExistingFile): 
 }
 
 /** Records what the next update needs, to tell the administrator's choices from the package's. `mode` is the file's. */
-export function noteAccess(entry: RecordEntry, mode: number | undefined, inheritance: Inheritance | undefined): void {
+export function noteAccess(
+  entry: RecordEntry,
+  mode: number | undefined,
+  inheritance: Pick<Inheritance, "chosen"> | undefined,
+): void {
   if (isLink(entry) || mode === undefined || !inheritance) return;
   if (formatMode(mode) !== entry.mode) entry.leftMode = formatMode(mode);
   if (inheritance.chosen) entry.chosenBits = formatMode(inheritance.chosen);

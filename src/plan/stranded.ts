@@ -1,4 +1,6 @@
 import { basename } from "node:path";
+import { someOf } from "../printable.js";
+import { isLink, parseMode } from "../record/model.js";
 import { FileVersion } from "./compare.js";
 import type { InstallPlanning } from "./moves.js";
 
@@ -19,5 +21,23 @@ export function warnOfStrandedEdits({ disk, draft, hasher, layout, outgoing }: I
     draft.warnings.push(
       `your edits stay in ${disk.show(entry.path)}, but ${pkg} now has a fresh ${fresh.join(" and ")}; carry them over`,
     );
+  }
+}
+
+/** A file at a new path has no access to inherit, though it may get the secret that the old one was closed for. */
+export function warnOfReopenedConfig({ disk, draft, layout, outgoing }: InstallPlanning): void {
+  const closed = [...outgoing].filter(([location, { entry }]) => {
+    if (entry.replace || entry.offered || isLink(entry) || layout.files.has(location)) return false;
+    return ((parseMode(entry.mode) ?? 0) & ~(disk.stat(entry.path)?.mode ?? 0o777) & 0o004) !== 0;
+  });
+  for (const [, { package: pkg, entry }] of closed) {
+    const fresh = [...layout.files.values()].filter(
+      (claim) => claim.config && claim.package === pkg && claim.mode & 0o004 && !disk.stat(claim.path),
+    );
+    const paths = someOf(fresh.map(({ path }) => disk.show(path)));
+    if (paths)
+      draft.warnings.push(
+        `you had closed ${disk.show(entry.path)}, which ${pkg} drops; anyone can read its new ${paths}`,
+      );
   }
 }

@@ -4,7 +4,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { childOf } from "../paths.js";
 import type { Layout } from "./collisions.js";
-import { type ExistingFile, type FileOptions, type InstallPlanning, refuse } from "./moves.js";
+import type { ExistingFile } from "./existing-file.js";
+import { type FileOptions, type InstallPlanning, refuse } from "./moves.js";
 import type { Planning } from "./planning.js";
 import type { SystemOwners } from "./system-packages.js";
 

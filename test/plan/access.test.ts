@@ -80,6 +80,38 @@ describe("an update", () => {
     expect([box.read(CONF), box.modeOf(CONF)]).toEqual(["3", "600"]);
   });
 
+  test("brings deleted configuration back as closed as it was, and warns if it moves", () => {
+    const box = new Machine();
+    box.release();
+    chmodSync(box.path(CONF), 0o600);
+    box.release({ c: "2" });
+    box.write({ [CONF]: null }).release({ c: "3" });
+    expect(box.modeOf(CONF)).toBe("600");
+    expect(box.release({ access: "dst: moved" }).stderr).toContain(
+      `anyone can read its new ${box.prefix}/etc/foo/moved`,
+    );
+  });
+
+  test("closes an offer beside a symlink to nothing", () => {
+    const box = new Machine();
+    box.release();
+    box
+      .write({ [CONF]: null })
+      .write({ [CONF]: { link: "unmounted/c" } })
+      .release({ c: "new" });
+    expect(box.modeOf(`${CONF}.new`)).toBe("600");
+  });
+
+  test.skipIf(!IS_ROOT)("by a user who may not keep the group says so", () => {
+    const box = new Machine();
+    box.release();
+    const asUser = box.source({ c: "new" }).unprivileged();
+    box.tool("chgrp", "4100", CONF);
+    box.tool("chmod", "640", CONF);
+    expect(box.ok(["install", ...box.system, "-Uy"], asUser).stderr).toContain("could not be given its group (4100)");
+    expect(box.modeOf(CONF)).toBe("600");
+  });
+
   test("does not put a secret in the mode of a file that was there first", () => {
     const box = new Machine().write({ [CONF]: { text: "theirs", mode: 0o644 } });
     box.release({ access: "mode: 600" }, "--update-config");
@@ -163,6 +195,8 @@ describe("a rollback", () => {
     box.tool("chmod", "u+s", PROGRAM);
     box.tool("setcap", "cap_net_raw=ep", PROGRAM);
     box.release({ p: "p2" });
+    box.rollback();
+    expect(box.rollback().stderr).toContain("run: setcap");
     box.rollback();
     expect([box.modeOf(PROGRAM), box.tool("getcap", PROGRAM)]).toEqual(["4755", `${PROGRAM} cap_net_raw=ep\n`]);
   });

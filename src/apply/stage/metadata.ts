@@ -22,8 +22,12 @@ export function applyMetadata(fd: number, location: string, metadata: Metadata):
   const { owner, attributes, mtime } = metadata;
   let { mode } = metadata;
   if (mtime !== undefined) withoutModes(() => futimesSync(fd, Date.now() / 1000, secondsOf(mtime)));
-  if (owner) mode = giveTo(fd, owner, mode);
-  const refused = attributes && setAttributes(location, attributes);
+  const given = owner && giveTo(fd, owner, mode);
+  mode = given?.mode ?? mode;
+  const refused = (given || attributes) && [
+    ...(given?.refused ?? []),
+    ...(attributes ? setAttributes(location, attributes) : []),
+  ];
   // Without its ACL, the mask would become the group's own access.
   if (refused?.some(isAcl)) mode &= 0o700;
   const stats = fstatSync(fd);
@@ -39,7 +43,11 @@ export function secondsOf(milliseconds: number): number | Date {
 }
 
 /** Gives the mode that is safe for the owner and group which the file ends up with. */
-function giveTo(fd: number, { uid, gid }: NonNullable<Access["owner"]>, mode: number): number {
+function giveTo(
+  fd: number,
+  { uid, gid }: NonNullable<Access["owner"]>,
+  mode: number,
+): { mode: number; refused: string[] } {
   // Apart, because a user may choose among their groups but not give a file away. EINVAL: unmapped in a container.
   const refusals = ["EPERM", "ENOTSUP", "EINVAL"];
   const isRefused = (user: number, group: number): boolean =>
@@ -47,8 +55,9 @@ function giveTo(fd: number, { uid, gid }: NonNullable<Access["owner"]>, mode: nu
   // Only after a refusal does stat decide: under fakeroot, Node's shows the real ids.
   const lacksGroup = gid >= 0 && isRefused(-1, gid) && fstatSync(fd).gid !== gid;
   const lacksUser = uid >= 0 && isRefused(uid, -1) && fstatSync(fd).uid !== uid;
-  if (lacksGroup) return mode & (0o707 | ((mode & 0o007) << 3));
-  return lacksUser ? mode & 0o777 : mode;
+  const refused = [lacksUser ? `its owner (user ${uid})` : [], lacksGroup ? `its group (${gid})` : []].flat();
+  if (lacksGroup) return { mode: mode & (0o707 | ((mode & 0o007) << 3)), refused };
+  return { mode: lacksUser ? mode & 0o777 : mode, refused };
 }
 
 function setAttributes(location: string, attributes: Attributes): string[] {

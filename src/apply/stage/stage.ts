@@ -90,7 +90,7 @@ export class Staging {
 
   warnings(): string[] {
     return this.files.flatMap(({ operation, written }) => {
-      if (!written?.refused?.length) return [];
+      if (!written?.refused?.length || (operation.isHidden && operation.content.type === "original")) return [];
       const outcome = written.refused.some(isAcl) ? ", so only its owner has access" : "";
       return `${operation.path} could not be given ${written.refused.join(", ")}${outcome}`;
     });

@@ -22,7 +22,7 @@ export interface Written {
   checksum?: string;
   /** Only a regular file can be opened to flush it. */
   isRegular: boolean;
-  /** The extended attributes that the file system refused. */
+  /** The owner, group and extended attributes that were refused. */
   refused?: string[];
 }
 

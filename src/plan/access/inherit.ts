@@ -5,9 +5,9 @@ import { ABSENT, tolerating } from "../../errors.js";
 import type { Claim, FileClaim } from "../../layout/types.js";
 import { lineageOf, parentOf } from "../../paths.js";
 import { commandLineOf } from "../../printable.js";
-import { type FileEntry, formatMode, parseMode } from "../../record/model.js";
+import { type FileEntry, formatMode, parseMode, type RecordEntry } from "../../record/model.js";
 import type { AccessMark } from "../../record/previous.js";
-import type { ExistingFile } from "../moves.js";
+import type { ExistingFile } from "../existing-file.js";
 import type { Planning } from "../planning.js";
 import { describeCapabilities } from "./capability.js";
 import { asWritten, letsAllIn, ourIds } from "./reader.js";
@@ -83,9 +83,9 @@ export class Inheritor {
     const { claim, location, stats, previous, local, shipped } = file;
     const { access: reader, disk } = this.planning;
     const isConfig = claim.config || previous?.replace === false;
-    const source: Target | undefined =
-      stats.isSymbolicLink() && isConfig ? this.closedTargetOf(location) : { location, stats };
-    if (!source?.stats.isFile() || claim.content.type === "link") return undefined;
+    const source =
+      stats.isSymbolicLink() && isConfig ? this.closedTargetOf(location, stats) : ({ location, stats } as Target);
+    if (!source || !(source.isHidden || source.stats.isFile()) || claim.content.type === "link") return undefined;
 
     const onDisk = reader.accessOf(source.location, source.stats);
     const holdsEdits = fate !== "replaced";
@@ -105,7 +105,7 @@ export class Inheritor {
     const given = earlier && (isPlanted ? markOf(seen.onDisk) : (earlier.given ?? likelyGiven(earlier.access, facts)));
     const decision =
       earlier && given ? restoredAccess(earlier.access, given, seen.onDisk, isConfig) : decideAccess(seen);
-    if (source.isHidden) Object.assign(decision, { mode: decision.mode & 0o700, owner: ourIds() });
+    if (source.isHidden) Object.assign(decision, asWritten({ mode: claim.mode & 0o700 }), { chosen: 0o077 });
 
     const isCustomised = isConfig || onDisk.mode !== facts.before.asked;
     const { uid = decision.owner.uid, gid = decision.owner.gid } = facts.wanted;
@@ -120,6 +120,7 @@ export class Inheritor {
         if (isPlanted) this.warnOfPlanted(shown, stats);
         else if (earlier) this.explainRestored(shown, earlier.access, onDisk, decision);
         else this.explain(shown, facts, decision);
+        if (!isPlanted) this.warnOfLostPrivileges(shown, facts, decision);
         if (isCustomised && (reader.hasUnseenAcl(source.location) ?? onDisk.mode !== facts.before.asked)) {
           inheritance.access.mode &= 0o700;
           this.warn(
@@ -129,6 +130,13 @@ export class Inheritor {
       },
     };
     return inheritance;
+  }
+
+  /** For a file that was deleted: no one whom the record says that the administrator shut out gets it back. */
+  forMissing(claim: FileClaim, previous: RecordEntry | undefined): Pick<Inheritance, "access" | "chosen"> | undefined {
+    const { leftMode, mode = "", chosenBits } = (previous ?? {}) as Partial<FileEntry>;
+    const chosen = (parseMode(chosenBits) ?? 0) & ~(parseMode(leftMode ?? mode) as number);
+    return chosen & 0o077 ? { access: { mode: claim.mode & ~chosen, owner: claim.owner }, chosen } : undefined;
   }
 
   /** In a rollback, for a file with no successor: the access that it had. */
@@ -168,10 +176,11 @@ export class Inheritor {
   }
 
   /** What configuration that is a symlink leads to, unless anyone can read that. */
-  private closedTargetOf(link: string): Target | undefined {
+  private closedTargetOf(link: string, linkStats: Stats): Target | undefined {
     const { access: reader } = this.planning;
     const location = tolerating([...ABSENT, "ELOOP", "EACCES"], () => realpathSync.native(link));
-    if (location === undefined) return undefined;
+    // It may lead to a volume of secrets that is not mounted.
+    if (location === undefined) return { location: link, stats: linkStats, isHidden: true };
     const [stats, shared] = [statSync(location), lineageOf(link)];
     const isHidden = lineageOf(parentOf(location)).some(
       (directory) => !shared.includes(directory) && !letsAllIn(reader.directoryAt(directory) ?? { mode: 0 }),
@@ -179,12 +188,15 @@ export class Inheritor {
     return isHidden || !isOpenToAll(reader.forCopy(location, stats)) ? { location, stats, isHidden } : undefined;
   }
 
-  private explain(shown: string, { before, onDisk, wanted, isConfig }: AccessFacts, decision: Decision): void {
+  private explain(shown: string, { wanted, isConfig }: AccessFacts, decision: Decision): void {
     if (!isConfig && wanted.mode & ~decision.mode) this.narrowed.add(shown);
     if (isConfig && decision.mode & ~wanted.mode & 0o004)
       this.planning.draft.notes.push(
         `anyone can read ${shown}, as before, though its package asks for the mode ${formatMode(wanted.mode)}`,
       );
+  }
+
+  private warnOfLostPrivileges(shown: string, { before, onDisk }: AccessFacts, decision: Decision): void {
     const lost = onDisk.mode & SET_ID & ~decision.mode & ~before.asked;
     const bits = [lost & 0o4000 && "u+s", lost & 0o2000 && "g+s"].filter(Boolean).join(",");
     const capabilities = CAPABILITY in decision.attributes ? undefined : onDisk.attributes[CAPABILITY];
