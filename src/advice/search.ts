@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Environment } from "../dirs/variables.js";
 import { isWithin } from "../paths.js";
-import { Disk } from "../plan/disk.js";
+import { Disk } from "../plan/disk/disk.js";
 import type { Site } from "../plan/site.js";
 import type { Reader } from "../spec/readers.js";
 import { loaderDirectories } from "./loader.js";

@@ -4,7 +4,7 @@ import type { Environment } from "../dirs/variables.js";
 import { ABSENT, collect, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { suggest } from "../input/suggest.js";
 import { lineageOf, withoutTrailingSlash } from "../paths.js";
-import { Disk } from "../plan/disk.js";
+import { Disk } from "../plan/disk/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
 import { recordedSourceOf, Slots } from "./layout.js";

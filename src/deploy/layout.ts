@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { ABSENT, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
-import type { Disk } from "../plan/disk.js";
+import type { Disk } from "../plan/disk/disk.js";
 
 const VERSIONS = "versions";
 const VERSION_NAME = /^(.+?)\.(\d{1,15})(?:\.([0-9a-f]{7,40}))?$/s;

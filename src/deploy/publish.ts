@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, parentOf } from "../paths.js";
-import { Disk } from "../plan/disk.js";
+import { Disk } from "../plan/disk/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";
 import { DeployDraft, type DeployPlan } from "./draft.js";

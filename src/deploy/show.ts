@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { ABSENT, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
-import { Disk } from "../plan/disk.js";
+import { Disk } from "../plan/disk/disk.js";
 import { Repository } from "./git.js";
 import { Slots } from "./layout.js";
 import type { DeployProject } from "./project.js";

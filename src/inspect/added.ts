@@ -1,4 +1,4 @@
-import { addedFilesOf } from "../plan/added-files.js";
+import { addedFilesOf } from "../plan/disk/added-files.js";
 import type { AddedPath } from "./added-path.js";
 import type { Installation } from "./installed.js";
 

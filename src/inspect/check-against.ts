@@ -6,7 +6,7 @@ import { gunzipSync } from "node:zlib";
 import type { Directories } from "../dirs/resolve.js";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
 import { childOf, parentOf } from "../paths.js";
-import { FileVersion } from "../plan/compare.js";
+import { FileVersion } from "../plan/disk/file-version.js";
 import { createHasher } from "../record/checksum.js";
 import { formatMode } from "../record/model.js";
 import type { Content } from "../source/types.js";

@@ -1,7 +1,7 @@
 import { accessSync, constants, lstatSync, readlinkSync } from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
-import { FileVersion } from "../plan/compare.js";
-import { OFFER_SUFFIX } from "../plan/config.js";
+import { FileVersion } from "../plan/disk/file-version.js";
+import { OFFER_SUFFIX } from "../plan/rules/config-file.js";
 import { printable } from "../printable.js";
 import { createHasher } from "../record/checksum.js";
 import { type FileEntry, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";

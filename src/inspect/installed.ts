@@ -1,6 +1,6 @@
 import { RinstallError, throwIfAny } from "../errors.js";
 import { isWithin } from "../paths.js";
-import { Disk } from "../plan/disk.js";
+import { Disk } from "../plan/disk/disk.js";
 import type { Site } from "../plan/site.js";
 import { notInstalled } from "../plan/uninstall.js";
 import { describeUnreadable, Ledger } from "../record/ledger.js";

@@ -1,4 +1,4 @@
-import { type LineChange, lineChangesOf, linesOf } from "../plan/line-changes.js";
+import { type LineChange, lineChangesOf, linesOf } from "../plan/merge/line-changes.js";
 
 const CONTEXT = 3;
 

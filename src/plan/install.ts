@@ -5,16 +5,16 @@ import { type SelectionOptions, selectPackages } from "../layout/selection.js";
 import type { Origin } from "../record/model.js";
 import type { Project } from "../source/types.js";
 import type { Package } from "../spec/model.js";
-import { warnOfAddedFiles } from "./added-files.js";
-import { planFiles, startInstalling } from "./changes.js";
-import { planState } from "./copies.js";
-import { planFile } from "./files.js";
-import type { FileOptions } from "./moves.js";
+import { warnOfAddedFiles } from "./disk/added-files.js";
+import { planFiles, startInstalling } from "./install-steps.js";
 import { type Planning, startPlanning } from "./planning.js";
-import { installTimeNow } from "./records.js";
-import { forgetDisplacedFiles } from "./removal.js";
+import type { FileOptions } from "./rules/actions.js";
+import { planFile } from "./rules/claimed-file.js";
+import { warnOfReopenedConfig, warnOfStrandedEdits } from "./rules/moved-config.js";
+import { forgetDisplacedFiles } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
-import { warnOfReopenedConfig, warnOfStrandedEdits } from "./stranded.js";
+import { planState } from "./state/new-version.js";
+import { installTimeNow } from "./state/records.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {
@@ -49,7 +49,8 @@ export async function planInstall(
     draft,
   );
   const planning = await startInstalling(base, claims, options);
-  if (options.mergeConfig) planning.merge = await (await import("./merge.js")).mergerFor(planning, project.sources);
+  if (options.mergeConfig)
+    planning.merge = await (await import("./merge/merge-config.js")).mergerFor(planning, project.sources);
   for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
   planning.givenUp = forgetDisplacedFiles(planning);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));

@@ -3,7 +3,7 @@ import { describeUnreadable, Ledger } from "../record/ledger.js";
 import type { RecordEntry } from "../record/model.js";
 import { provisionalDirectories } from "../record/state.js";
 import { AccessReader } from "./access/reader.js";
-import { Disk } from "./disk.js";
+import { Disk } from "./disk/disk.js";
 import { Draft } from "./draft.js";
 import type { Site } from "./site.js";
 

@@ -1,4 +1,4 @@
-import { type Destdir, Disk } from "./disk.js";
+import { type Destdir, Disk } from "./disk/disk.js";
 
 /** Where a command works. */
 export interface Site {

@@ -1,11 +1,11 @@
 import { RinstallError, throwIfAny } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { discardCopies } from "./copies.js";
 import { type Planning, startPlanning } from "./planning.js";
-import { planPrivacy } from "./privacy.js";
-import { planRecords } from "./records.js";
-import { forgetDisplacedFiles, removeFile } from "./removal.js";
+import { forgetDisplacedFiles, removeFile } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
+import { discardCopies } from "./state/new-version.js";
+import { planPrivacy } from "./state/privacy.js";
+import { planRecords } from "./state/records.js";
 import type { Plan } from "./types.js";
 export async function planUninstall(site: Site, packages: string[], { force }: { force?: boolean }): Promise<Plan> {
   const planning = await startPlanning(site, packages);

@@ -5,7 +5,7 @@ import { homeOf } from "../dirs/home.js";
 import { type Directories, type DirectoryOptions, resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
 import { defaultScope, type Scope, systemOnlyAmong } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
-import { type Destdir, Disk } from "../plan/disk.js";
+import { type Destdir, Disk } from "../plan/disk/disk.js";
 import { type Site, siteAt } from "../plan/site.js";
 import { checkHome } from "./home.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { mergeLines } from "../../src/plan/merge-lines.js";
+import { mergeLines } from "../../src/plan/merge/merge-lines.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

@@ -3,7 +3,7 @@ import { writeOutput } from "../../apply/output.js";
 import { RinstallError } from "../../errors.js";
 import { selectPackages } from "../../layout/selection.js";
 import { withoutTrailingSlash } from "../../paths.js";
-import { Disk } from "../../plan/disk.js";
+import { Disk } from "../../plan/disk/disk.js";
 import { printable } from "../../printable.js";
 import { releaseContents } from "../../release/contents.js";
 import { packArchive } from "../../release/pack.js";

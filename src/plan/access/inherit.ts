@@ -7,7 +7,7 @@ import { lineageOf, parentOf } from "../../paths.js";
 import { commandLineOf } from "../../printable.js";
 import { type FileEntry, formatMode, parseMode, type RecordEntry } from "../../record/model.js";
 import type { AccessMark } from "../../record/previous.js";
-import type { ExistingFile } from "../existing-file.js";
+import type { ExistingFile } from "../disk/existing-file.js";
 import type { Planning } from "../planning.js";
 import { describeCapabilities } from "./capability.js";
 import { asWritten, letsAllIn, ourIds } from "./reader.js";

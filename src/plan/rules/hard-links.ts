@@ -1,4 +1,4 @@
-import { type InstallPlanning, replaceFile } from "./moves.js";
+import { type InstallPlanning, replaceFile } from "./actions.js";
 /** Keeps the sources' hard links. If one name of a file is written, all are, so that they end up as one file again. */
 export function planHardLinks(planning: InstallPlanning): void {
   const { draft, links } = planning;

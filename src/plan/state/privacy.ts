@@ -1,15 +1,15 @@
 // Nothing that we derive from a file is easier to read than the file: not its checksum, a copy, or an offer beside it.
 // A file can be closed at any time, so every changing command looks at every package.
 
-import { parentOf } from "../paths.js";
-import { type FileEntry, isLink, type PackageRecord, parseMode, type RecordEntry } from "../record/model.js";
-import { isWithheld } from "../record/private.js";
-import { Exposure } from "./access/exposure.js";
-import { ourIds } from "./access/reader.js";
-import { isNoEasierToRead, isOpenToAll, markOf } from "./access/rule.js";
-import { FileVersion } from "./compare.js";
-import { OFFER_SUFFIX } from "./config.js";
-import type { Planning } from "./planning.js";
+import { parentOf } from "../../paths.js";
+import { type FileEntry, isLink, type PackageRecord, parseMode, type RecordEntry } from "../../record/model.js";
+import { isWithheld } from "../../record/private.js";
+import { Exposure } from "../access/exposure.js";
+import { ourIds } from "../access/reader.js";
+import { isNoEasierToRead, isOpenToAll, markOf } from "../access/rule.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { Planning } from "../planning.js";
+import { OFFER_SUFFIX } from "../rules/config-file.js";
 import { writeRecord } from "./records.js";
 import { planShipped, type Shipping } from "./shipped-copies.js";
 

@@ -1,13 +1,12 @@
 // How a claim meets what is on disk. No path through here drops bytes that a user wrote.
 
 import { existsSync, realpathSync, type Stats } from "node:fs";
-import type { FileClaim } from "../layout/types.js";
-import { commandLineOf } from "../printable.js";
-import { formatMode, isLink, type RecordEntry } from "../record/model.js";
-import { stampOf } from "../record/stamp.js";
-import { ownerTextOf } from "./access/inherit.js";
-import { planConfig } from "./config.js";
-import { type ExistingFile, existingFileOf } from "./existing-file.js";
+import type { FileClaim } from "../../layout/types.js";
+import { commandLineOf } from "../../printable.js";
+import { formatMode, isLink, type RecordEntry } from "../../record/model.js";
+import { stampOf } from "../../record/stamp.js";
+import { ownerTextOf } from "../access/inherit.js";
+import { type ExistingFile, existingFileOf } from "../disk/existing-file.js";
 import {
   displaceFile,
   type InstallPlanning,
@@ -17,9 +16,10 @@ import {
   refreshFile,
   refuse,
   replaceFile,
-} from "./moves.js";
-import { emptiesOut } from "./removal.js";
-import { isAdoptable, refuseStranger } from "./strangers.js";
+} from "./actions.js";
+import { planConfig } from "./config-file.js";
+import { emptiesOut } from "./removed-file.js";
+import { isAdoptable, refuseStranger } from "./unowned-file.js";
 
 export function planFile(planning: InstallPlanning, claim: FileClaim, location: string): void {
   const { disk, draft, ledger, outgoing, options } = planning;

@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
-import { collect } from "../errors.js";
-import { childOf, nameOf } from "../paths.js";
-import type { Holdings } from "../record/ledger.js";
+import { collect } from "../../errors.js";
+import { childOf, nameOf } from "../../paths.js";
+import type { Holdings } from "../../record/ledger.js";
 import {
   type Displaced,
   type FileEntry,
@@ -9,8 +9,8 @@ import {
   isLink,
   type PackageRecord,
   type RecordEntry,
-} from "../record/model.js";
-import type { Manifest } from "../record/previous.js";
+} from "../../record/model.js";
+import type { Manifest } from "../../record/previous.js";
 import {
   type FormerFile,
   generationsOf,
@@ -18,16 +18,16 @@ import {
   OLD_RECORD,
   PREVIOUS_FORMAT,
   readPrevious,
-} from "../record/previous.js";
-import { privatePartOf } from "../record/private.js";
-import { PREVIOUS, recordPathOf } from "../record/state.js";
-import { Exposure } from "./access/exposure.js";
-import { asWritten } from "./access/reader.js";
-import { isOpenToAll, markOf } from "./access/rule.js";
-import { FileVersion } from "./compare.js";
-import type { InstallPlanning } from "./moves.js";
-import type { Site } from "./site.js";
-import { changesFile, isWrite, type Operation, type Write } from "./types.js";
+} from "../../record/previous.js";
+import { privatePartOf } from "../../record/private.js";
+import { PREVIOUS, recordPathOf } from "../../record/state.js";
+import { Exposure } from "../access/exposure.js";
+import { asWritten } from "../access/reader.js";
+import { isOpenToAll, markOf } from "../access/rule.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { InstallPlanning } from "../rules/actions.js";
+import type { Site } from "../site.js";
+import { changesFile, isWrite, type Operation, type Write } from "../types.js";
 /** Plans the keeping of what an update replaces or removes, for rollback. */
 export class Keeper {
   /** What the plan does at each location, directories aside. */

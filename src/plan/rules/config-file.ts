@@ -1,14 +1,16 @@
 // What happens to configuration that is already on disk.
 
-import type { FileClaim } from "../layout/types.js";
-import { commandLineOf } from "../printable.js";
-import { checksumOfBytes } from "../record/checksum.js";
-import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
-import { isPrivate } from "../record/private.js";
-import type { Inheritance } from "./access/inherit.js";
-import { ourIds } from "./access/reader.js";
-import { threeWay } from "./compare.js";
-import { type ExistingFile, existingFileOf } from "./existing-file.js";
+import type { FileClaim } from "../../layout/types.js";
+import { commandLineOf } from "../../printable.js";
+import { checksumOfBytes } from "../../record/checksum.js";
+import { type FileEntry, formatMode, isLink, type RecordEntry } from "../../record/model.js";
+import { isPrivate } from "../../record/private.js";
+import type { Inheritance } from "../access/inherit.js";
+import { ourIds } from "../access/reader.js";
+import { type ExistingFile, existingFileOf } from "../disk/existing-file.js";
+import { threeWay } from "../disk/file-version.js";
+import type { Planning } from "../planning.js";
+import type { Keep } from "../types.js";
 import {
   displaceFile,
   type InstallPlanning,
@@ -19,10 +21,8 @@ import {
   refreshFile,
   refuse,
   replaceFile,
-} from "./moves.js";
-import type { Planning } from "./planning.js";
-import { hasNoOwner } from "./strangers.js";
-import type { Keep } from "./types.js";
+} from "./actions.js";
+import { hasNoOwner } from "./unowned-file.js";
 
 export const OFFER_SUFFIX = ".new";
 

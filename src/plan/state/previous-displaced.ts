@@ -1,8 +1,8 @@
 // A package's own files that lay under another's when it was updated. A rollback puts them back there.
 
-import { childOf } from "../paths.js";
-import type { FormerLayer, Previous } from "../record/previous.js";
-import type { Planning } from "./planning.js";
+import { childOf } from "../../paths.js";
+import type { FormerLayer, Previous } from "../../record/previous.js";
+import type { Planning } from "../planning.js";
 
 /** Whether another package will hold the location once the outgoing packages have left it. */
 export function isCovered({ packages, ledger, outgoing }: Planning, location: string): boolean {

@@ -4,11 +4,11 @@
 // asked for all its files, and those are compared with ours by the directory that they are really in.
 import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { existsSync, lstatSync, readdirSync, statSync } from "node:fs";
-import type { Environment } from "../dirs/variables.js";
-import { ABSENT, tolerating } from "../errors.js";
-import { MIB } from "../input/text.js";
-import { nameOf, parentOf } from "../paths.js";
-import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../programs.js";
+import type { Environment } from "../../dirs/variables.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import { MIB } from "../../input/text.js";
+import { nameOf, parentOf } from "../../paths.js";
+import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../../programs.js";
 import { MANAGERS, type Manager } from "./package-managers.js";
 
 const TIMEOUT_MS = 120_000;

@@ -1,8 +1,8 @@
 // How dpkg, rpm and pacman each list the files of all their packages.
 import { lstatSync } from "node:fs";
-import type { Environment } from "../dirs/variables.js";
-import { ABSENT, tolerating } from "../errors.js";
-import { withoutTrailingSlash } from "../paths.js";
+import type { Environment } from "../../dirs/variables.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import { withoutTrailingSlash } from "../../paths.js";
 
 export type Listed = [path: string, owner: string];
 

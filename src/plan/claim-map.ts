@@ -3,7 +3,7 @@ import type { Claim, FileClaim } from "../layout/types.js";
 import { isWithin, nameOf, parentOf } from "../paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
-import { FileVersion } from "./compare.js";
+import { FileVersion } from "./disk/file-version.js";
 import type { Draft } from "./draft.js";
 
 export interface Layout {

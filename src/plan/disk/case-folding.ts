@@ -1,10 +1,10 @@
 // On a file system that ignores case, such as macOS's, two spellings are one file. The planner then uses the first.
 
 import { existsSync, lstatSync, readdirSync, statfsSync, statSync } from "node:fs";
-import { ABSENT, tolerating } from "../errors.js";
-import type { Claim } from "../layout/types.js";
-import { childOf, lineageOf, parentOf } from "../paths.js";
-import type { Planning } from "./planning.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import type { Claim } from "../../layout/types.js";
+import { childOf, lineageOf, parentOf } from "../../paths.js";
+import type { Planning } from "../planning.js";
 
 /** statfs types of FAT and exFAT. */
 const CASELESS_TYPES = [0x4d44, 0x2011bab0];

@@ -1,10 +1,10 @@
 import { readlinkSync, type Stats } from "node:fs";
-import { tolerating } from "../errors.js";
-import { checksumOfBytes, checksumOfFile, type Hasher } from "../record/checksum.js";
-import { isLink, type RecordEntry } from "../record/model.js";
-import { isWithheld } from "../record/private.js";
-import { stampOf } from "../record/stamp.js";
-import type { Content } from "../source/types.js";
+import { tolerating } from "../../errors.js";
+import { checksumOfBytes, checksumOfFile, type Hasher } from "../../record/checksum.js";
+import { isLink, type RecordEntry } from "../../record/model.js";
+import { isWithheld } from "../../record/private.js";
+import { stampOf } from "../../record/stamp.js";
+import type { Content } from "../../source/types.js";
 
 /** One version of a file: recorded, on disk, or about to be shipped. Reading it is put off until it is needed. */
 export class FileVersion {

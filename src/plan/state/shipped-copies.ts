@@ -1,17 +1,17 @@
 // A package's folder in shipped/: its configuration as shipped, and the private part of its record.
 
 import { readdirSync } from "node:fs";
-import { ABSENT, tolerating } from "../errors.js";
-import type { FileClaim } from "../layout/types.js";
-import { childOf, parentOf } from "../paths.js";
-import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
-import { privatePartOf } from "../record/private.js";
-import { MAX_CONFIG_BYTES, readShipped } from "../record/shipped.js";
-import { privateDirectoryOf, privateRecordPathOf, SHIPPED, shippedDirectoryOf } from "../record/state.js";
-import type { Content } from "../source/types.js";
-import { FileVersion } from "./compare.js";
-import type { Planning } from "./planning.js";
-import { discardFolder } from "./removal.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import type { FileClaim } from "../../layout/types.js";
+import { childOf, parentOf } from "../../paths.js";
+import { isLink, type PackageRecord, type RecordEntry } from "../../record/model.js";
+import { privatePartOf } from "../../record/private.js";
+import { MAX_CONFIG_BYTES, readShipped } from "../../record/shipped.js";
+import { privateDirectoryOf, privateRecordPathOf, SHIPPED, shippedDirectoryOf } from "../../record/state.js";
+import type { Content } from "../../source/types.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { Planning } from "../planning.js";
+import { discardFolder } from "../rules/removed-file.js";
 
 const CHECKSUM = /^[0-9a-f]{64}$/;
 

@@ -1,13 +1,13 @@
 // Files that are in the way and that no record knows: naming their owner, and adopting those that have none.
 
 import { existsSync, readdirSync } from "node:fs";
-import { ABSENT, tolerating } from "../errors.js";
-import { childOf } from "../paths.js";
-import type { Layout } from "./collisions.js";
-import type { ExistingFile } from "./existing-file.js";
-import { type FileOptions, type InstallPlanning, refuse } from "./moves.js";
-import type { Planning } from "./planning.js";
-import type { SystemOwners } from "./system-packages.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import { childOf } from "../../paths.js";
+import type { Layout } from "../claim-map.js";
+import type { ExistingFile } from "../disk/existing-file.js";
+import type { SystemOwners } from "../disk/system-owners.js";
+import type { Planning } from "../planning.js";
+import { type FileOptions, type InstallPlanning, refuse } from "./actions.js";
 
 /** Directories that were there before any one program, or would be. */
 const STANDARD_DIRECTORY =
@@ -27,7 +27,7 @@ export async function systemOwnersIn(
   }
   const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(layout) : [];
   if (locations.length + directories.length === 0) return { owners: new Map() };
-  return (await import("./system-packages.js")).systemOwnersOf([...locations, ...directories], env);
+  return (await import("../disk/system-owners.js")).systemOwnersOf([...locations, ...directories], env);
 }
 
 export function hasNoOwner({ system }: InstallPlanning, location: string): boolean {

@@ -1,13 +1,13 @@
 // The last step of planning: the records, and the directories that they account for.
 
 import { readdirSync } from "node:fs";
-import { ABSENT, tolerating } from "../errors.js";
-import { childOf, isWithin, parentOf } from "../paths.js";
-import { someOf } from "../printable.js";
-import type { PackageRecord } from "../record/model.js";
-import { recordPathOf } from "../record/state.js";
-import { sharedIndexAt } from "../spec/indexes.js";
-import type { Planning } from "./planning.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import { childOf, isWithin, parentOf } from "../../paths.js";
+import { someOf } from "../../printable.js";
+import type { PackageRecord } from "../../record/model.js";
+import { recordPathOf } from "../../record/state.js";
+import { sharedIndexAt } from "../../spec/indexes.js";
+import type { Planning } from "../planning.js";
 
 export function installTimeNow(): string {
   return new Date().toISOString().replace(/\.\d+/, "");

@@ -1,10 +1,10 @@
 // What update and uninstall share: taking recorded files off the disk, and bringing back what they displaced.
 import { readdirSync, type Stats } from "node:fs";
-import { tolerating } from "../errors.js";
-import { childOf } from "../paths.js";
-import type { Displaced } from "../record/model.js";
-import { FileVersion } from "./compare.js";
-import type { Outgoing, Planning } from "./planning.js";
+import { tolerating } from "../../errors.js";
+import { childOf } from "../../paths.js";
+import type { Displaced } from "../../record/model.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { Outgoing, Planning } from "../planning.js";
 
 interface RemovalOptions {
   /** uninstall's --force. */

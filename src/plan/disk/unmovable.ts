@@ -1,8 +1,8 @@
 // Files that no rename can move, which planning must find before the executor fails on them.
 
 import { accessSync, constants, readFileSync, type Stats, statSync } from "node:fs";
-import { ABSENT, hasCode, tolerating } from "../errors.js";
-import { isWithin, parentOf } from "../paths.js";
+import { ABSENT, hasCode, tolerating } from "../../errors.js";
+import { isWithin, parentOf } from "../../paths.js";
 
 export interface Pin {
   problem: string;

@@ -1,9 +1,9 @@
-import { tolerating } from "../errors.js";
-import type { FileClaim } from "../layout/types.js";
-import { isBinary, MAX_CONFIG_BYTES, readShipped, readSmallFile } from "../record/shipped.js";
-import type { SourceTree } from "../source/types.js";
+import { tolerating } from "../../errors.js";
+import type { FileClaim } from "../../layout/types.js";
+import { isBinary, MAX_CONFIG_BYTES, readShipped, readSmallFile } from "../../record/shipped.js";
+import type { SourceTree } from "../../source/types.js";
+import type { InstallPlanning } from "../rules/actions.js";
 import { mergeLines } from "./merge-lines.js";
-import type { InstallPlanning } from "./moves.js";
 
 const REASONS = {
   clash: "you and the package changed the same lines",

@@ -1,18 +1,18 @@
 import { lstatSync } from "node:fs";
-import type { Directories } from "../dirs/resolve.js";
-import { ABSENT, tolerating } from "../errors.js";
-import { Placeholders } from "../layout/placeholders.js";
-import type { Claim, FileClaim } from "../layout/types.js";
-import { UNLISTED_ENTRY } from "../layout/unlisted.js";
-import { childOf } from "../paths.js";
-import { checksumOfFile } from "../record/checksum.js";
-import { type FileEntry, isLink, type RecordEntry } from "../record/model.js";
-import { damagedPrevious, type FormerFile, type Previous } from "../record/previous.js";
-import { readShipped } from "../record/shipped.js";
-import { LATEST_VERSION } from "../spec/version.js";
-import type { EarlierAccess } from "./access/inherit.js";
-import { ourIds } from "./access/reader.js";
-import type { Planning } from "./planning.js";
+import type { Directories } from "../../dirs/resolve.js";
+import { ABSENT, tolerating } from "../../errors.js";
+import { Placeholders } from "../../layout/placeholders.js";
+import type { Claim, FileClaim } from "../../layout/types.js";
+import { UNLISTED_ENTRY } from "../../layout/unlisted.js";
+import { childOf } from "../../paths.js";
+import { checksumOfFile } from "../../record/checksum.js";
+import { type FileEntry, isLink, type RecordEntry } from "../../record/model.js";
+import { damagedPrevious, type FormerFile, type Previous } from "../../record/previous.js";
+import { readShipped } from "../../record/shipped.js";
+import { LATEST_VERSION } from "../../spec/version.js";
+import type { EarlierAccess } from "../access/inherit.js";
+import { ourIds } from "../access/reader.js";
+import type { Planning } from "../planning.js";
 /** Turns what an update kept into claims, as a project's sources would give them. */
 export class KeptFiles {
   /** For each claim that brings a kept file back. */

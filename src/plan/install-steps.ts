@@ -1,15 +1,15 @@
 import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf } from "../paths.js";
 import { Inheritor } from "./access/inherit.js";
-import { layOut } from "./collisions.js";
-import { OFFER_SUFFIX } from "./config.js";
-import { planHardLinks } from "./links.js";
-import type { FileOptions, InstallPlanning } from "./moves.js";
+import { layOut } from "./claim-map.js";
+import { respellingsOf } from "./disk/case-folding.js";
 import type { Outgoing, Planning } from "./planning.js";
-import { needDirectory } from "./records.js";
-import { removeFile } from "./removal.js";
-import { respellingsOf } from "./spelling.js";
-import { adoptDirectories, systemOwnersIn } from "./strangers.js";
+import type { FileOptions, InstallPlanning } from "./rules/actions.js";
+import { OFFER_SUFFIX } from "./rules/config-file.js";
+import { planHardLinks } from "./rules/hard-links.js";
+import { removeFile } from "./rules/removed-file.js";
+import { adoptDirectories, systemOwnersIn } from "./rules/unowned-file.js";
+import { needDirectory } from "./state/records.js";
 
 /** Settles what the claims ask for together, before any is compared with the disk. */
 export async function startInstalling(

@@ -1,8 +1,8 @@
 import type { Stats } from "node:fs";
-import type { FileClaim } from "../layout/types.js";
-import type { RecordEntry } from "../record/model.js";
-import { FileVersion, type Versions } from "./compare.js";
-import type { Planning } from "./planning.js";
+import type { FileClaim } from "../../layout/types.js";
+import type { RecordEntry } from "../../record/model.js";
+import type { Planning } from "../planning.js";
+import { FileVersion, type Versions } from "./file-version.js";
 
 /** A claim on a path where a file already is. */
 export interface ExistingFile extends Versions {

@@ -1,17 +1,17 @@
 // Whether an update makes a new version, and so what is kept for rollback.
 // That changes only with the package's record, so an update that changes nothing still changes nothing.
 
-import { collect } from "../errors.js";
-import { needsRendering } from "../layout/template.js";
-import { isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
-import { readPrevious } from "../record/previous.js";
-import { PREVIOUS, SHIPPED } from "../record/state.js";
-import { FileVersion } from "./compare.js";
-import type { InstallPlanning } from "./moves.js";
-import type { Planning } from "./planning.js";
+import { collect } from "../../errors.js";
+import { needsRendering } from "../../layout/template.js";
+import { isLink, type PackageRecord, type RecordEntry } from "../../record/model.js";
+import { readPrevious } from "../../record/previous.js";
+import { PREVIOUS, SHIPPED } from "../../record/state.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { Planning } from "../planning.js";
+import type { InstallPlanning } from "../rules/actions.js";
+import { discardFolder } from "../rules/removed-file.js";
 import { planPrivacy } from "./privacy.js";
 import { planRecords } from "./records.js";
-import { discardFolder } from "./removal.js";
 
 /** For a package that has no record any more. */
 export function discardCopies(planning: Planning, pkg: string): void {
@@ -27,7 +27,7 @@ export async function planState(planning: InstallPlanning): Promise<void> {
   const records = planRecords(planning);
   const keeps =
     options.keep !== false && !disk.destdir && packages.some((pkg) => records.has(pkg) && ledger.records.has(pkg));
-  const keeper = keeps ? new (await import("./keep.js")).Keeper(planning) : undefined;
+  const keeper = keeps ? new (await import("./keep-previous.js")).Keeper(planning) : undefined;
   const adopted = draft.locationsOf("adopt");
   const earlier = new Map<string, RecordEntry[]>();
 

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { someOf } from "../printable.js";
-import { isLink, parseMode } from "../record/model.js";
-import { FileVersion } from "./compare.js";
-import type { InstallPlanning } from "./moves.js";
+import { someOf } from "../../printable.js";
+import { isLink, parseMode } from "../../record/model.js";
+import { FileVersion } from "../disk/file-version.js";
+import type { InstallPlanning } from "./actions.js";
 
 /** When configuration moves, the edited file stays at the old path, and the program reads the fresh one instead. */
 export function warnOfStrandedEdits({ disk, draft, hasher, layout, outgoing }: InstallPlanning): void {

@@ -1,21 +1,21 @@
 // The moves that the rules for files and configuration choose from. Each keeps the plan and the records in step.
 
 import type { Stats } from "node:fs";
-import type { Environment } from "../dirs/variables.js";
-import { type ErrorCode, RinstallError } from "../errors.js";
-import type { FileClaim } from "../layout/types.js";
-import { childOf, nameOf, parentOf } from "../paths.js";
-import { type FileEntry, formatMode, isLink, type RecordEntry } from "../record/model.js";
-import { settledStampOf, signatureOf } from "../record/stamp.js";
-import { type Inheritance, type Inheritor, ownerTextOf } from "./access/inherit.js";
-import type { Access } from "./access/rule.js";
-import type { Layout } from "./collisions.js";
-import { type ExistingFile, existingFileOf } from "./existing-file.js";
-import type { Planning } from "./planning.js";
-import { needDirectory } from "./records.js";
-import type { GivenUp } from "./removal.js";
-import type { SystemOwners } from "./system-packages.js";
-import type { Write } from "./types.js";
+import type { Environment } from "../../dirs/variables.js";
+import { type ErrorCode, RinstallError } from "../../errors.js";
+import type { FileClaim } from "../../layout/types.js";
+import { childOf, nameOf, parentOf } from "../../paths.js";
+import { type FileEntry, formatMode, isLink, type RecordEntry } from "../../record/model.js";
+import { settledStampOf, signatureOf } from "../../record/stamp.js";
+import { type Inheritance, type Inheritor, ownerTextOf } from "../access/inherit.js";
+import type { Access } from "../access/rule.js";
+import type { Layout } from "../claim-map.js";
+import { type ExistingFile, existingFileOf } from "../disk/existing-file.js";
+import type { SystemOwners } from "../disk/system-owners.js";
+import type { Planning } from "../planning.js";
+import { needDirectory } from "../state/records.js";
+import type { Write } from "../types.js";
+import type { GivenUp } from "./removed-file.js";
 
 export interface FileOptions {
   force?: boolean;
