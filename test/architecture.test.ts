@@ -30,7 +30,7 @@ test("each folder imports only what the table allows, and only from rows above i
     expect(above).toEqual(expect.arrayContaining(allowed));
     for (const source of SOURCES.filter((each) => each.folder === folder)) {
       for (const target of importsOf(source).filter((each) => each.includes("/")))
-        expect([folder, ...allowed], `${source.path} imports ${target}`).toContain(target.split("/")[0]);
+        expect([folder, "os", ...allowed], `${source.path} imports ${target}`).toContain(target.split("/")[0]);
     }
   });
   expect(usersOf(/"\.\/cli\//)).toEqual([]);
@@ -58,13 +58,13 @@ test("only the executor renames or deletes, and planning writes nothing", () => 
   expect(usersOf(/\b(rename|unlink|rmdir)Sync\b/).filter((path) => !path.startsWith("apply/"))).toEqual([]);
   expect(
     usersOf(/\b(write(File)?|mkdir|rm|chmod|symlink|link)Sync\b/).filter((path) =>
-      /^(input|spec|record|source|layout|guess|plan|inspect|release|verbs)\//.test(path),
+      /^(input|spec|record|source|layout|guess|plan|inspect|pack|verbs)\//.test(path),
     ),
   ).toEqual([]);
 });
 
 test("the one other deletion is that of a download's temporary name", () => {
-  expect(usersOf(/\bunlink\(/).filter((path) => !path.startsWith("apply/"))).toEqual(["nameless-file.ts"]);
+  expect(usersOf(/\bunlink\(/).filter((path) => !path.startsWith("apply/"))).toEqual(["os/nameless-file.ts"]);
 });
 
 test("there is one error class, and one place that parses YAML", () => {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Directories } from "../dirs/resolve.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { READERS, type Reader } from "../spec/readers.js";
 import type { Change } from "./changes.js";
 import { namesIn } from "./reading.js";

@@ -1,4 +1,4 @@
-import { isWithin, nameOf, parentOf } from "../paths.js";
+import { isWithin, nameOf, parentOf } from "../os/paths.js";
 import type { Plan } from "../plan/types.js";
 
 /** The files that come to one directory, and go from it, by name. */

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
-import { childOf, isWithin } from "../paths.js";
+import { childOf, isWithin } from "../os/paths.js";
 import { KINDS, type Kind } from "../spec/kinds.js";
 import type { Reader } from "../spec/readers.js";
 import type { Change } from "./changes.js";

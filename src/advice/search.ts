@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Environment } from "../dirs/variables.js";
-import { isWithin } from "../paths.js";
+import { isWithin } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import type { Site } from "../plan/site.js";
 import type { Reader } from "../spec/readers.js";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { hasCode, RinstallError, systemError, toRinstallError } from "../errors.js";
+import { someOf } from "../os/printable.js";
 import type { Site } from "../plan/site.js";
 import { changesDisk, type Plan, type Planner } from "../plan/types.js";
-import { someOf } from "../printable.js";
 import { provisionalDirectories } from "../record/state.js";
 import { twice } from "./files.js";
 import { flushToDisk, skipFlush } from "./flush.js";

@@ -1,4 +1,4 @@
-import { lineageOf, parentOf } from "../paths.js";
+import { lineageOf, parentOf } from "../os/paths.js";
 import {
   EMPTIED_DIRECTORY,
   isWrite,

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, renameSync, unlinkSync } from "node:fs";
 import { RinstallError, systemError } from "../errors.js";
 import { MIB, parseJson, readTextFile } from "../input/text.js";
-import { childOf, parentOf } from "../paths.js";
+import { childOf, parentOf } from "../os/paths.js";
 import type { Retiming } from "../plan/types.js";
 import { COMMITTED_JOURNAL, JOURNAL } from "../record/state.js";
 import { writeFully } from "./files.js";

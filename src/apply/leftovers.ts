@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { discard } from "./files.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
 

@@ -1,6 +1,6 @@
 import { lchownSync, lstatSync, readdirSync, renameSync } from "node:fs";
 import { hasCode } from "../errors.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { makeDirectory, removeIfEmpty, statIfAny, withoutModes } from "./files.js";
 /** Renames. A directory from a container's lower layer cannot be renamed, so it goes piece by piece. */
 export function move(from: string, to: string): void {

@@ -2,7 +2,7 @@
 
 import { lutimesSync, renameSync, type Stats, unlinkSync } from "node:fs";
 import { tolerating } from "../errors.js";
-import { parentOf } from "../paths.js";
+import { parentOf } from "../os/paths.js";
 import type { Retiming } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { discard, discardAll, discardExisting, removeAllEmpty, removeIfEmpty, statIfAny } from "./files.js";

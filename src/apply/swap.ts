@@ -1,6 +1,6 @@
 import { readdirSync, renameSync } from "node:fs";
 import { hasCode, RinstallError, systemError } from "../errors.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { EMPTIED_DIRECTORY } from "../plan/types.js";
 import { signatureOf } from "../record/stamp.js";
 import { statIfAny } from "./files.js";

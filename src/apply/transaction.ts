@@ -1,5 +1,5 @@
 import { RinstallError, systemError, toRinstallError } from "../errors.js";
-import { parentOf } from "../paths.js";
+import { parentOf } from "../os/paths.js";
 import type { Plan } from "../plan/types.js";
 import { allOf, twice } from "./files.js";
 import type { Flush } from "./flush.js";

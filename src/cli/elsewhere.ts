@@ -1,5 +1,5 @@
 import { RinstallError } from "../errors.js";
-import { commandLineOf } from "../printable.js";
+import { commandLineOf } from "../os/printable.js";
 import { type Elsewhere, packagesElsewhere } from "../verbs/elsewhere.js";
 import type { Command, Context, Values } from "./command.js";
 import { counted } from "./report/terminal.js";

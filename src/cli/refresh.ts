@@ -1,7 +1,7 @@
 import type { Refresh } from "../advice/caches.js";
 import type { Environment } from "../dirs/variables.js";
-import { commandLineOf } from "../printable.js";
-import { absoluteDirectoriesOf, findProgram } from "../programs.js";
+import { commandLineOf } from "../os/printable.js";
+import { absoluteDirectoriesOf, findProgram } from "../os/programs.js";
 import type { Context } from "./command.js";
 import type { RefreshOutcome } from "./report/refresh.js";
 

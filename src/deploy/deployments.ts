@@ -3,7 +3,7 @@ import { posix, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { ABSENT, collect, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { lineageOf, withoutTrailingSlash } from "../paths.js";
+import { lineageOf, withoutTrailingSlash } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { RinstallError } from "../errors.js";
 import { readTextFile } from "../input/text.js";
-import { childOf, isWithin } from "../paths.js";
+import { childOf, isWithin } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { Draft } from "../plan/draft.js";
 import type { Site } from "../plan/site.js";

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { join, posix, relative, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError, throwIfAny } from "../errors.js";
-import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../programs.js";
+import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../os/programs.js";
 import { sourcePatternOf } from "./deployments.js";
 import { matchName } from "./destination.js";
 import { type Ask, changesIn } from "./git-changes.js";

@@ -3,7 +3,7 @@ import { readdirSync, readlinkSync, type Stats } from "node:fs";
 import { resolve } from "node:path";
 import { ABSENT, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
-import { childOf, nameOf, parentOf } from "../paths.js";
+import { childOf, nameOf, parentOf } from "../os/paths.js";
 import type { Disk } from "../plan/disk/disk.js";
 
 const VERSIONS = "versions";

@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
-import { childOf, isWithin, parentOf } from "../paths.js";
+import { childOf, isWithin, parentOf } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";

@@ -1,5 +1,5 @@
 import { RinstallError } from "../errors.js";
-import { nameOf } from "../paths.js";
+import { nameOf } from "../os/paths.js";
 import { checksumOfFile, type Hasher } from "../record/checksum.js";
 import { DirectoryTree } from "../source/directory.js";
 import type { Source } from "../source/types.js";

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { basename, extname, join } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { hasCode, RinstallError } from "../errors.js";
-import { withAbsolutePath } from "../programs.js";
+import { withAbsolutePath } from "../os/programs.js";
 import type { Step } from "./dist-file.js";
 import { snapshotOf } from "./snapshot.js";
 import { runProgram, type StepRun } from "./step-process.js";

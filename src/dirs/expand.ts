@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { type Place, RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { withoutTrailingSlash } from "../paths.js";
+import { withoutTrailingSlash } from "../os/paths.js";
 import { flagOf, isVariable, PACKAGE_PLACEHOLDER, type Scope, VARIABLE_NAMES, type Variable } from "./variables.js";
 
 /** A variable's value as it was typed, and where. */

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { type Config, readConfig } from "./config.js";
 import { expandSettings, type Setting, type UserBases } from "./expand.js";
 import {

@@ -3,7 +3,7 @@ import { basename, delimiter, join, resolve } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError, tolerating } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { lineageOf } from "../paths.js";
+import { lineageOf } from "../os/paths.js";
 import { readStackFile } from "./file.js";
 import { PLATFORMS, type Platform, type Stack } from "./model.js";
 import { Resolver } from "./resolve.js";

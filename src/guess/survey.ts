@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, realpathSync } from "node:fs";
 import { relative } from "node:path";
 import { tolerating } from "../errors.js";
-import { isWithin, nameOf } from "../paths.js";
+import { isWithin, nameOf } from "../os/paths.js";
 import { DirectoryTree } from "../source/directory.js";
 
 /** Directories that hold other people's files, or files only for developers. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { whenReady } from "../descriptors.js";
 import { hasCode, type Place, RinstallError, systemError } from "../errors.js";
+import { whenReady } from "../os/descriptors.js";
 
 export const MIB = 1024 * 1024;
 export const MAX_INPUT_BYTES = 8 * MIB;

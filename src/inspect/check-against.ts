@@ -5,7 +5,7 @@ import { resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 import type { Directories } from "../dirs/resolve.js";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
-import { childOf, parentOf } from "../paths.js";
+import { childOf, parentOf } from "../os/paths.js";
 import { FileVersion } from "../plan/disk/file-version.js";
 import { createHasher } from "../record/checksum.js";
 import { formatMode } from "../record/model.js";

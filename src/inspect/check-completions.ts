@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import { MIB } from "../input/text.js";
 import type { Claim } from "../layout/types.js";
-import { nameOf, parentOf } from "../paths.js";
+import { nameOf, parentOf } from "../os/paths.js";
 import type { SourceTree } from "../source/types.js";
 import { kindOf, SHELLS } from "../spec/kinds.js";
 import type { Doubt } from "./rehearse.js";

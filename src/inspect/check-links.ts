@@ -2,7 +2,7 @@
 
 import type { Directories } from "../dirs/resolve.js";
 import type { Claim } from "../layout/types.js";
-import { childOf, isWithin, lineagesOf, parentOf } from "../paths.js";
+import { childOf, isWithin, lineagesOf, parentOf } from "../os/paths.js";
 import type { Doubt } from "./rehearse.js";
 
 /** As many as Linux follows. */

@@ -4,7 +4,7 @@ import { VARIABLE_NAMES } from "../dirs/variables.js";
 import type { Placeholders } from "../layout/placeholders.js";
 import { renderTemplate } from "../layout/template.js";
 import type { Claim } from "../layout/types.js";
-import { someOf } from "../printable.js";
+import { someOf } from "../os/printable.js";
 import { isAtLeast, type Version } from "../spec/kinds.js";
 import type { Entry } from "../spec/model.js";
 import type { Doubt } from "./rehearse.js";

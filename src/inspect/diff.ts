@@ -1,8 +1,8 @@
 import { accessSync, constants, lstatSync, readlinkSync } from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../errors.js";
+import { printable } from "../os/printable.js";
 import { FileVersion } from "../plan/disk/file-version.js";
 import { OFFER_SUFFIX } from "../plan/rules/config-file.js";
-import { printable } from "../printable.js";
 import { createHasher } from "../record/checksum.js";
 import { type FileEntry, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { isBinary, readShipped, readSmallFile } from "../record/shipped.js";

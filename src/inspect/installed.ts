@@ -1,5 +1,5 @@
 import { RinstallError, throwIfAny } from "../errors.js";
-import { isWithin } from "../paths.js";
+import { isWithin } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import type { Site } from "../plan/site.js";
 import { notInstalled } from "../plan/uninstall.js";

@@ -1,7 +1,7 @@
 import type { Stats } from "node:fs";
-import { idOfAccount } from "../accounts.js";
 import type { Environment } from "../dirs/variables.js";
-import { lineageOf, parentOf } from "../paths.js";
+import { idOfAccount } from "../os/accounts.js";
+import { lineageOf, parentOf } from "../os/paths.js";
 import type { Disk } from "../plan/disk/disk.js";
 import { FileVersion } from "../plan/disk/file-version.js";
 import { createHasher, type Hasher } from "../record/checksum.js";

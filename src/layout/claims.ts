@@ -1,7 +1,7 @@
 import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
-import type { Locate } from "../paths.js";
+import type { Locate } from "../os/paths.js";
 import { splitSource } from "../source/lookup.js";
 import type { Content, SourceTree } from "../source/types.js";
 import type { Location } from "../spec/kinds.js";

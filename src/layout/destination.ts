@@ -3,7 +3,7 @@ import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { isVariable, PACKAGE_PLACEHOLDER, VARIABLE_NAMES } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../paths.js";
+import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../os/paths.js";
 import type { Source } from "../source/types.js";
 import type { Location } from "../spec/kinds.js";
 import { isAtLeast } from "../spec/kinds.js";

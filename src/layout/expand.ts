@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { posix } from "node:path";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import { isWithin, nameOf } from "../paths.js";
+import { isWithin, nameOf } from "../os/paths.js";
 import { splitSource } from "../source/lookup.js";
 import type { Source, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";

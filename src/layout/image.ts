@@ -2,8 +2,8 @@
 
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
-import { childOf, isWithin, nameOf } from "../paths.js";
-import { someOf } from "../printable.js";
+import { childOf, isWithin, nameOf } from "../os/paths.js";
+import { someOf } from "../os/printable.js";
 import type { Source, SourceTree } from "../source/types.js";
 import { sharedIndexAt } from "../spec/indexes.js";
 import type { Package } from "../spec/model.js";

@@ -1,8 +1,8 @@
 import type { Directories } from "../dirs/resolve.js";
 import type { Environment } from "../dirs/variables.js";
 import type { RinstallError } from "../errors.js";
-import type { Locate } from "../paths.js";
-import { isWithin } from "../paths.js";
+import type { Locate } from "../os/paths.js";
+import { isWithin } from "../os/paths.js";
 import type { Project } from "../source/types.js";
 import { claimsOf } from "./claims.js";
 import { misreadingsOf } from "./misreading.js";

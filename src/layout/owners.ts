@@ -1,6 +1,6 @@
-import { idOfAccount } from "../accounts.js";
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
+import { idOfAccount } from "../os/accounts.js";
 import type { Entry } from "../spec/model.js";
 import type { Claim } from "./types.js";
 /** Turns the `owner` and `group` of entries into ids, where this command can apply them. Gives warnings for the rest. */

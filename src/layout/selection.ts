@@ -1,7 +1,7 @@
 import type { Scope } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { someOf } from "../printable.js";
+import { someOf } from "../os/printable.js";
 import { isAtLeast, type Kind, kindOf, type Location, SHELLS, type Version } from "../spec/kinds.js";
 import type { Entry, Package, Spec } from "../spec/model.js";
 import type { Matcher } from "./glob.js";

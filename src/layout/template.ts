@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
-import { type Locate, parentOf } from "../paths.js";
+import { type Locate, parentOf } from "../os/paths.js";
 import type { SourceTree } from "../source/types.js";
 import { isAtLeast, type Version } from "../spec/kinds.js";
 import type { Entry } from "../spec/model.js";

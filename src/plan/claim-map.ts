@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import type { Claim, FileClaim } from "../layout/types.js";
-import { isWithin, nameOf, parentOf } from "../paths.js";
+import { isWithin, nameOf, parentOf } from "../os/paths.js";
 import type { Hasher } from "../record/checksum.js";
 import { isReservedName } from "../record/state.js";
 import { FileVersion } from "./disk/file-version.js";

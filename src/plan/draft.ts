@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, type Stats } from "node:fs";
 import { hasCode, RinstallError, throwIfAny } from "../errors.js";
-import { childOf, isWithin, lineageOf, parentOf } from "../paths.js";
+import { childOf, isWithin, lineageOf, parentOf } from "../os/paths.js";
 import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Access } from "./access/rule.js";

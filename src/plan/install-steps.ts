@@ -1,5 +1,5 @@
 import type { Claim, FileClaim } from "../layout/types.js";
-import { lineageOf } from "../paths.js";
+import { lineageOf } from "../os/paths.js";
 import { Inheritor } from "./access/inherit.js";
 import { layOut } from "./claim-map.js";
 import { respellingsOf } from "./disk/case-folding.js";

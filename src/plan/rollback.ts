@@ -4,7 +4,7 @@ import type { Stats } from "node:fs";
 import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import type { Claim, FileClaim } from "../layout/types.js";
-import { lineageOf, parentOf } from "../paths.js";
+import { lineageOf, parentOf } from "../os/paths.js";
 import {
   type Displaced,
   describeVersion,

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { loadNative } from "../native.js";
+import { loadNative } from "../os/native.js";
 
 /** One BLAKE3 computation at a time: `update` any number of times, then `finish`. */
 export interface Hasher {

@@ -6,7 +6,7 @@ import { parseJson, type TextFile } from "../input/text.js";
 import { toData } from "../input/tree.js";
 import { violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
-import { withoutTrailingSlash } from "../paths.js";
+import { withoutTrailingSlash } from "../os/paths.js";
 import {
   type Displaced,
   type FileEntry,

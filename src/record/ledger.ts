@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { RinstallError } from "../errors.js";
-import { type Locate, parentOf } from "../paths.js";
+import { type Locate, parentOf } from "../os/paths.js";
 import { RECORD_FORMAT } from "./format.js";
 import {
   type Displaced,

@@ -4,7 +4,7 @@ import { accessSync, constants, readdirSync } from "node:fs";
 import validate from "#validators/previous";
 import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
 import { MIB, parseJson, readTextFile } from "../input/text.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import type { Displaced, PackageRecord } from "./model.js";
 import { PREVIOUS, readRecordFile } from "./state.js";
 

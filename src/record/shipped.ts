@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../errors.js";
 import { MIB } from "../input/text.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { checksumOfBytes, type Hasher } from "./checksum.js";
 import { privateDirectoryOf, shippedDirectoryOf } from "./state.js";
 

@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync, lstatSync, readdirSync } from "node:fs";
 import { ABSENT, systemError, tolerating } from "../errors.js";
 import { MIB, readTextFile } from "../input/text.js";
-import { childOf, lineageOf, parentOf } from "../paths.js";
+import { childOf, lineageOf, parentOf } from "../os/paths.js";
 import { tagOf } from "./checksum.js";
 import { parseRecord } from "./format.js";
 import type { PackageRecord } from "./model.js";

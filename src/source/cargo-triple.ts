@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { RinstallError } from "../errors.js";
 import { parseJson } from "../input/text.js";
-import { lineageOf } from "../paths.js";
+import { lineageOf } from "../os/paths.js";
 import type { Cargo } from "./cargo-process.js";
 
 const HINT = "name the one to install with --rust-target-triple";

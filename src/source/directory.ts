@@ -13,7 +13,7 @@ import {
   statSync,
 } from "node:fs";
 import { hasCode, systemError } from "../errors.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, relativeTo } from "./lookup.js";

@@ -1,7 +1,7 @@
 // Where an entry's source is looked for. Directories and archives share these rules, so both give the same install.
 
 import { posix } from "node:path";
-import { childOf, isWithin, withoutTrailingSlash } from "../paths.js";
+import { childOf, isWithin, withoutTrailingSlash } from "../os/paths.js";
 import type { Entry, Package } from "../spec/model.js";
 import type { Roots, SourceTree } from "./types.js";
 

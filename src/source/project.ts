@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { ABSENT, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
-import { childOf } from "../paths.js";
+import { childOf } from "../os/paths.js";
 import { parseSpec } from "../spec/parse.js";
 import { type CargoOptions, cargoOutputOf } from "./cargo.js";
 import { DirectoryTree } from "./directory.js";

@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import { RinstallError } from "../errors.js";
 import { assertDecoded, assertSize, decodeText } from "../input/text.js";
-import { childOf, lineageOf, parentOf } from "../paths.js";
+import { childOf, lineageOf, parentOf } from "../os/paths.js";
 import type { Package } from "../spec/model.js";
 import { packedVersionPathOf } from "./lookup.js";
 import type { SourceTree } from "./types.js";

@@ -1,11 +1,11 @@
 // A user install by someone else leaves directories in the home that its owner cannot write, such as a new ~/.config.
 import { statSync } from "node:fs";
-import { accountOfInvoker, invokerOf } from "../accounts.js";
 import { homeOf } from "../dirs/home.js";
 import type { Directories } from "../dirs/resolve.js";
 import type { Environment } from "../dirs/variables.js";
 import { RinstallError, tolerating } from "../errors.js";
-import { lineageOf } from "../paths.js";
+import { accountOfInvoker, invokerOf } from "../os/accounts.js";
+import { lineageOf } from "../os/paths.js";
 
 /** Refuses another user's home under sudo, doas and pkexec. Elsewhere it may be meant, and gives a warning. */
 export async function checkHome({ values }: Directories, env: Environment): Promise<string | undefined> {

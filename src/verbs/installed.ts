@@ -2,9 +2,9 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
-import { isWithin, nameOf, parentOf } from "../paths.js";
+import { isWithin, nameOf, parentOf } from "../os/paths.js";
+import { commandLineOf } from "../os/printable.js";
 import { type Site, siteAt } from "../plan/site.js";
-import { commandLineOf } from "../printable.js";
 import { RECORD_SUFFIX, readRecord } from "../record/state.js";
 import { destdirOf, type SiteOptions, siteOf } from "./site.js";
 export interface Installed {

@@ -1,6 +1,6 @@
 import { flagOf, isVariable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
-import type { ReleaseOptions } from "../guess/release.js";
+import type { ReleaseOptions } from "../guess/release/guess-release.js";
 import { suggest } from "../input/suggest.js";
 import { DirectoryTree } from "../source/directory.js";
 import { hasSpec, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
@@ -98,11 +98,9 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
 }
 
 async function guessed(tree: SourceTree, top: string, options: ReleaseOptions): Promise<Project> {
-  const { text, root, version, notes, warnings } = await (await import("../guess/release.js")).guessRelease(
-    tree,
-    top,
-    options,
-  );
+  const { text, root, version, notes, warnings } = await (
+    await import("../guess/release/guess-release.js")
+  ).guessRelease(tree, top, options);
   const specFile = { name: "the guessed install.yml", text, lossy: false };
   const spec = await parseSpec(specFile);
   for (const pkg of spec.packages) pkg.version ??= version;

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { proposeSpec } from "../../src/guess/propose.js";
+import { proposeSpec } from "../../src/guess/project/propose.js";
 import { Sandbox } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

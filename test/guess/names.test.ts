@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { commandOf, namingOf } from "../../src/guess/names.js";
+import { commandOf, namingOf } from "../../src/guess/release/names.js";
 
 test.each([
   ["ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz", "ripgrep", "14.1.1"],

@@ -1,6 +1,6 @@
 import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { guessRelease } from "../../src/guess/release.js";
+import { guessRelease } from "../../src/guess/release/guess-release.js";
 import { DirectoryTree } from "../../src/source/directory.js";
 import { Sandbox } from "../support/sandbox.js";
 

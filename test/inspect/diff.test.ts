@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { hunksOf } from "../../src/inspect/unified-diff.js";
-import { commandLineOf } from "../../src/printable.js";
+import { commandLineOf } from "../../src/os/printable.js";
 import { COMMAND, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

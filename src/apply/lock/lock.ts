@@ -4,7 +4,7 @@
 import { closeSync, existsSync, fchmodSync, fstatSync, openSync, readdirSync, unlinkSync, utimesSync } from "node:fs";
 import { uptime } from "node:os";
 import { hasCode, RinstallError, systemError, tolerating } from "../../errors.js";
-import { childOf } from "../../paths.js";
+import { childOf } from "../../os/paths.js";
 import { withoutModes } from "../files.js";
 import { throwIfInterrupted } from "../pauses.js";
 import { currentLockOwner, isRunning, type LockOwner, lockOwnerOf, ticketNameOf } from "./ticket.js";

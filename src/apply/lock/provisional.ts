@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, unlinkSync } from "node:fs";
 import { tolerating } from "../../errors.js";
-import { isWithin, lineageOf, parentOf } from "../../paths.js";
+import { isWithin, lineageOf, parentOf } from "../../os/paths.js";
 import { directoryModeAt, type Site } from "../../plan/site.js";
 import { hasJournal, markerBeside, provisionalDirectories } from "../../record/state.js";
 import { makeDirectory, removeIfEmpty } from "../files.js";

@@ -13,7 +13,7 @@ import {
   renameSync,
   statfsSync,
 } from "node:fs";
-import { childOf, parentOf } from "../../paths.js";
+import { childOf, parentOf } from "../../os/paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { discard } from "../files.js";
 import { SHELTER_SUFFIX } from "../journal.js";

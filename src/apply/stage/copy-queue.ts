@@ -1,6 +1,6 @@
 // The files to copy, shared between threads. Each thread takes the next batch, and leaves its results in shared memory.
 
-import { parentOf } from "../../paths.js";
+import { parentOf } from "../../os/paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { copyInPieces, copySmall, copySpooled } from "./copy-file.js";
 import type { Written } from "./write.js";

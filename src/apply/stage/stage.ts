@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { systemError } from "../../errors.js";
-import { parentOf } from "../../paths.js";
+import { parentOf } from "../../os/paths.js";
 import { isAcl } from "../../plan/access/xattrs.js";
 import type { MakeDirectory, Original, RecordContent, Write, WriteContent } from "../../plan/types.js";
 import { createHasher, type Hasher } from "../../record/checksum.js";

@@ -11,8 +11,8 @@ import {
   symlinkSync,
   writeSync,
 } from "node:fs";
-import { inBatches } from "../../batches.js";
 import { tolerating } from "../../errors.js";
+import { inBatches } from "../../os/batches.js";
 import type { Hasher } from "../../record/checksum.js";
 import { NO_HARD_LINK, withoutModes, writeFully } from "../files.js";
 import { applyMetadata, type Metadata } from "./metadata.js";

@@ -3,7 +3,7 @@ import { RinstallError } from "../../errors.js";
 import { checkProject } from "../../inspect/check.js";
 import type { Difference } from "../../inspect/check-against.js";
 import { countFiles, rehearse } from "../../inspect/rehearse.js";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import type { Project } from "../../source/types.js";
 import { directoriesOf } from "../../verbs/site.js";
 import { type Context, defineCommand, type Flags, type Values } from "../command.js";

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { type Difference, differencesOf } from "../../inspect/diff.js";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
 import type { Colour } from "../report/terminal.js";

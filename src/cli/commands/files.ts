@@ -1,4 +1,4 @@
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import { isLink } from "../../record/model.js";
 import { isWithheld } from "../../record/private.js";
 import { defineCommand } from "../command.js";

@@ -1,6 +1,6 @@
 import { summariesOf } from "../../inspect/list.js";
 import type { PackageSummary } from "../../inspect/summary.js";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { notesOfElsewhere } from "../elsewhere.js";
 import { installationFrom } from "../recorded.js";

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
 import { SITE_FLAGS } from "../shared-flags.js";

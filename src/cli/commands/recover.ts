@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pendingRecovery, type Recovery, recover } from "../../apply/apply.js";
+import { printable } from "../../os/printable.js";
 import type { Site } from "../../plan/site.js";
-import { printable } from "../../printable.js";
 import { directoriesToChange, siteOf } from "../../verbs/site.js";
 import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
 import { type Context, defineCommand } from "../command.js";

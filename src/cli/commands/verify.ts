@@ -1,7 +1,7 @@
 import { addedPathsOf } from "../../inspect/added.js";
 import type { Finding } from "../../inspect/finding.js";
 import { verify } from "../../inspect/verify.js";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../recorded.js";
 import { counted } from "../report/terminal.js";

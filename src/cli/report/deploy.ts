@@ -4,9 +4,9 @@ import type { DeployPlan, Outcome } from "../../deploy/draft.js";
 import type { Standing } from "../../deploy/show.js";
 import type { Environment } from "../../dirs/variables.js";
 import { systemError } from "../../errors.js";
+import { printable } from "../../os/printable.js";
 import { changesDisk } from "../../plan/types.js";
 import { viewOf } from "../../plan/view.js";
-import { printable } from "../../printable.js";
 import type { Terminal } from "./terminal.js";
 
 const LOG_LEVELS = { DEBUG: 10, INFO: 20, WARNING: 30, ERROR: 40, CRITICAL: 50 };

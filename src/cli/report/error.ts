@@ -1,5 +1,5 @@
 import type { Place, RinstallError } from "../../errors.js";
-import { printable } from "../../printable.js";
+import { printable } from "../../os/printable.js";
 import type { Terminal } from "./terminal.js";
 
 const EXCERPT_WIDTH = 160;

@@ -1,7 +1,7 @@
-import { parentOf } from "../../paths.js";
+import { parentOf } from "../../os/paths.js";
+import { printable, someOf } from "../../os/printable.js";
 import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
 import { viewOf } from "../../plan/view.js";
-import { printable, someOf } from "../../printable.js";
 import type { RefreshOutcome } from "./refresh.js";
 import type { Colour, Terminal } from "./terminal.js";
 

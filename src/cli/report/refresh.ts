@@ -1,5 +1,5 @@
 import type { Refresh } from "../../advice/caches.js";
-import { commandLineOf } from "../../printable.js";
+import { commandLineOf } from "../../os/printable.js";
 import type { Terminal } from "./terminal.js";
 
 export interface RefreshOutcome extends Refresh {

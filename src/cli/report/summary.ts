@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { type Directories, directoryOf } from "../../dirs/resolve.js";
-import { isWithin } from "../../paths.js";
+import { isWithin } from "../../os/paths.js";
 import { changesDisk, type Operation, type Plan } from "../../plan/types.js";
 import type { Context } from "../command.js";
 import { counted } from "./terminal.js";

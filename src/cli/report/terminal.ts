@@ -1,9 +1,9 @@
 import { fstatSync, statSync, writeSync } from "node:fs";
-import { inBatches } from "../../batches.js";
-import { whenReady } from "../../descriptors.js";
 import type { Environment } from "../../dirs/variables.js";
 import { hasCode, systemError } from "../../errors.js";
-import { printable } from "../../printable.js";
+import { inBatches } from "../../os/batches.js";
+import { whenReady } from "../../os/descriptors.js";
+import { printable } from "../../os/printable.js";
 
 const STDOUT = 1;
 const STDERR = 2;

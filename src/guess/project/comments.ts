@@ -1,5 +1,5 @@
 // What a proposed install.yml says below its entries.
-import { printable, someOf } from "../../printable.js";
+import { printable, someOf } from "../../os/printable.js";
 import type { Omission } from "../recognise.js";
 import type { Found } from "../survey.js";
 

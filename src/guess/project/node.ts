@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { parseJson } from "../../input/text.js";
 import { excluder } from "../../layout/glob.js";
-import { nameOf } from "../../paths.js";
+import { nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { SPEC_PATHS } from "../../source/project.js";
 import { type Guess, omit, type Proposal } from "../recognise.js";

@@ -1,6 +1,7 @@
 // Which of a project's executables are for its users, and not for its developers.
-import { isCompiled } from "../entry-points.js";
+
 import { type Guess, HOUSEKEEPING, omit, type Proposal } from "../recognise.js";
+import { isCompiled } from "../release/entry-points.js";
 import type { Surveyed } from "../survey.js";
 import { C_SOURCE } from "./libraries.js";
 import { finished } from "./templates.js";

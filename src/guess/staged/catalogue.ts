@@ -1,4 +1,4 @@
-import { nameOf } from "../../paths.js";
+import { nameOf } from "../../os/paths.js";
 import { grouped, sizeOf, type Trees } from "./trees.js";
 import type { Node, Origin } from "./types.js";
 

@@ -3,7 +3,7 @@
 import { Document } from "yaml";
 import type { Directories } from "../../dirs/resolve.js";
 import { RinstallError } from "../../errors.js";
-import { isWithin } from "../../paths.js";
+import { isWithin } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { KINDS } from "../../spec/kinds.js";
 import { STAGE_MARK } from "../../spec/model.js";

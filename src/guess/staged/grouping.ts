@@ -1,7 +1,7 @@
 // Covers the stage with few entries: whole directories where the project has them, then globs, then single files.
 
 import { posix } from "node:path";
-import { isWithin, nameOf, parentOf } from "../../paths.js";
+import { isWithin, nameOf, parentOf } from "../../os/paths.js";
 import type { Group, Lister } from "./listings.js";
 import type { Place } from "./places.js";
 import { grouped, leavesOf } from "./trees.js";

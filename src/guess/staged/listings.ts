@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { nameOf, parentOf } from "../../paths.js";
+import { nameOf, parentOf } from "../../os/paths.js";
 import { escapedSource } from "../spec-text.js";
 import { destinationFieldsOf, type Place, type Places } from "./places.js";
 import type { Trees } from "./trees.js";

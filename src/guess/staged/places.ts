@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { type Directories, directoryOf } from "../../dirs/resolve.js";
 import { VARIABLE_NAMES, type Variable } from "../../dirs/variables.js";
-import { isWithin, nameOf, parentOf } from "../../paths.js";
+import { isWithin, nameOf, parentOf } from "../../os/paths.js";
 import { KINDS, type Kind, kindOf, PIXMAPS } from "../../spec/kinds.js";
 import type { Node } from "./types.js";
 

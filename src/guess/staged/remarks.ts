@@ -1,6 +1,6 @@
 import type { Directories } from "../../dirs/resolve.js";
-import { isWithin } from "../../paths.js";
-import { someOf } from "../../printable.js";
+import { isWithin } from "../../os/paths.js";
+import { someOf } from "../../os/printable.js";
 import type { Trees } from "./trees.js";
 import type { Listing, Node } from "./types.js";
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync } from "node:fs";
 import { RinstallError, throwIfAny } from "../../errors.js";
 import { MIB } from "../../input/text.js";
-import { nameOf, parentOf } from "../../paths.js";
+import { nameOf, parentOf } from "../../os/paths.js";
 import type { Source, SourceTree } from "../../source/types.js";
 import { sharedIndexAt } from "../../spec/indexes.js";
 import type { Node } from "./types.js";

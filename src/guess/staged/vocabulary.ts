@@ -1,6 +1,6 @@
 import type { Directories } from "../../dirs/resolve.js";
 import { Placeholders } from "../../layout/placeholders.js";
-import { isWithin } from "../../paths.js";
+import { isWithin } from "../../os/paths.js";
 import { LATEST_VERSION } from "../../spec/version.js";
 import { variablesOf } from "./places.js";
 import type { Node } from "./types.js";

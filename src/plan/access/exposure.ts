@@ -2,7 +2,7 @@
 
 import { lstatSync, readlinkSync, realpathSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
-import { childOf, isWithin, parentOf } from "../../paths.js";
+import { childOf, isWithin, parentOf } from "../../os/paths.js";
 import type { Planning } from "../planning.js";
 import { isWrite, type MakeDirectory, type Operation, type Write } from "../types.js";
 import { barsAnyone, READ, SEARCH } from "./acl.js";

@@ -3,8 +3,8 @@
 import { realpathSync, type Stats, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
 import type { Claim, FileClaim } from "../../layout/types.js";
-import { lineageOf, parentOf } from "../../paths.js";
-import { commandLineOf } from "../../printable.js";
+import { lineageOf, parentOf } from "../../os/paths.js";
+import { commandLineOf } from "../../os/printable.js";
 import { type FileEntry, formatMode, parseMode, type RecordEntry } from "../../record/model.js";
 import type { AccessMark } from "../../record/previous.js";
 import type { ExistingFile } from "../disk/existing-file.js";

@@ -2,7 +2,7 @@
 
 import { type Stats, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
-import { parentOf } from "../../paths.js";
+import { parentOf } from "../../os/paths.js";
 import { barsAnyone, SEARCH } from "./acl.js";
 import type { Access, FullAccess } from "./rule.js";
 import { type Attributes, attributesOf, DEFAULT_ACL, loadAclProbe, loadXattrs, type Xattrs } from "./xattrs.js";

@@ -1,7 +1,7 @@
 // Reading extended attributes, where Linux keeps ACLs, security labels and capabilities. Node itself cannot.
 import { realpathSync } from "node:fs";
-import { loadNative } from "../../native.js";
-import { findProgram } from "../../programs.js";
+import { loadNative } from "../../os/native.js";
+import { findProgram } from "../../os/programs.js";
 
 export type Xattrs = typeof import("@napi-rs/xattr");
 export type Attributes = Record<string, Uint8Array>;

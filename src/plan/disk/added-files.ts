@@ -3,8 +3,8 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { posix } from "node:path";
 import { ABSENT, tolerating } from "../../errors.js";
-import { childOf, isWithin, lineageOf, lineagesOf, nameOf, parentOf } from "../../paths.js";
-import { someOf } from "../../printable.js";
+import { childOf, isWithin, lineageOf, lineagesOf, nameOf, parentOf } from "../../os/paths.js";
+import { someOf } from "../../os/printable.js";
 import { isLink, type LinkEntry, type PackageRecord, type RecordEntry } from "../../record/model.js";
 import type { Planning } from "../planning.js";
 import type { Disk } from "./disk.js";

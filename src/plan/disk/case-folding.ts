@@ -3,7 +3,7 @@
 import { existsSync, lstatSync, readdirSync, statfsSync, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
 import type { Claim } from "../../layout/types.js";
-import { childOf, lineageOf, parentOf } from "../../paths.js";
+import { childOf, lineageOf, parentOf } from "../../os/paths.js";
 import type { Planning } from "../planning.js";
 
 /** statfs types of FAT and exFAT. */

@@ -1,6 +1,6 @@
 import { lstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { hasCode, RinstallError, tolerating } from "../../errors.js";
-import { childOf, isWithin, nameOf, parentOf } from "../../paths.js";
+import { childOf, isWithin, nameOf, parentOf } from "../../os/paths.js";
 
 const UNSEEN = ["ENOENT", "ENOTDIR", "EACCES", "ELOOP"];
 

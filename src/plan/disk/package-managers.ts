@@ -2,7 +2,7 @@
 import { lstatSync } from "node:fs";
 import type { Environment } from "../../dirs/variables.js";
 import { ABSENT, tolerating } from "../../errors.js";
-import { withoutTrailingSlash } from "../../paths.js";
+import { withoutTrailingSlash } from "../../os/paths.js";
 
 export type Listed = [path: string, owner: string];
 

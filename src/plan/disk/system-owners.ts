@@ -7,8 +7,8 @@ import { existsSync, lstatSync, readdirSync, statSync } from "node:fs";
 import type { Environment } from "../../dirs/variables.js";
 import { ABSENT, tolerating } from "../../errors.js";
 import { MIB } from "../../input/text.js";
-import { nameOf, parentOf } from "../../paths.js";
-import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../../programs.js";
+import { nameOf, parentOf } from "../../os/paths.js";
+import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../../os/programs.js";
 import { MANAGERS, type Manager } from "./package-managers.js";
 
 const TIMEOUT_MS = 120_000;

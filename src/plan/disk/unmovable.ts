@@ -2,7 +2,7 @@
 
 import { accessSync, constants, readFileSync, type Stats, statSync } from "node:fs";
 import { ABSENT, hasCode, tolerating } from "../../errors.js";
-import { isWithin, parentOf } from "../../paths.js";
+import { isWithin, parentOf } from "../../os/paths.js";
 
 export interface Pin {
   problem: string;

@@ -4,7 +4,7 @@ import type { Stats } from "node:fs";
 import type { Environment } from "../../dirs/variables.js";
 import { type ErrorCode, RinstallError } from "../../errors.js";
 import type { FileClaim } from "../../layout/types.js";
-import { childOf, nameOf, parentOf } from "../../paths.js";
+import { childOf, nameOf, parentOf } from "../../os/paths.js";
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../../record/model.js";
 import { settledStampOf, signatureOf } from "../../record/stamp.js";
 import { type Inheritance, type Inheritor, ownerTextOf } from "../access/inherit.js";

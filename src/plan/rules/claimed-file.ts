@@ -2,7 +2,7 @@
 
 import { existsSync, realpathSync, type Stats } from "node:fs";
 import type { FileClaim } from "../../layout/types.js";
-import { commandLineOf } from "../../printable.js";
+import { commandLineOf } from "../../os/printable.js";
 import { formatMode, isLink, type RecordEntry } from "../../record/model.js";
 import { stampOf } from "../../record/stamp.js";
 import { ownerTextOf } from "../access/inherit.js";

@@ -1,7 +1,7 @@
 // What happens to configuration that is already on disk.
 
 import type { FileClaim } from "../../layout/types.js";
-import { commandLineOf } from "../../printable.js";
+import { commandLineOf } from "../../os/printable.js";
 import { checksumOfBytes } from "../../record/checksum.js";
 import { type FileEntry, formatMode, isLink, type RecordEntry } from "../../record/model.js";
 import { isPrivate } from "../../record/private.js";

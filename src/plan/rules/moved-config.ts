@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { someOf } from "../../printable.js";
+import { someOf } from "../../os/printable.js";
 import { isLink, parseMode } from "../../record/model.js";
 import { FileVersion } from "../disk/file-version.js";
 import type { InstallPlanning } from "./actions.js";

@@ -1,7 +1,7 @@
 // What update and uninstall share: taking recorded files off the disk, and bringing back what they displaced.
 import { readdirSync, type Stats } from "node:fs";
 import { tolerating } from "../../errors.js";
-import { childOf } from "../../paths.js";
+import { childOf } from "../../os/paths.js";
 import type { Displaced } from "../../record/model.js";
 import { FileVersion } from "../disk/file-version.js";
 import type { Outgoing, Planning } from "../planning.js";

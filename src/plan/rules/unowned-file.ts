@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
-import { childOf } from "../../paths.js";
+import { childOf } from "../../os/paths.js";
 import type { Layout } from "../claim-map.js";
 import type { ExistingFile } from "../disk/existing-file.js";
 import type { SystemOwners } from "../disk/system-owners.js";

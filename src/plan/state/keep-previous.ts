@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { collect } from "../../errors.js";
-import { childOf, nameOf } from "../../paths.js";
+import { childOf, nameOf } from "../../os/paths.js";
 import type { Holdings } from "../../record/ledger.js";
 import {
   type Displaced,

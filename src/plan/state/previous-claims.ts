@@ -4,7 +4,7 @@ import { ABSENT, tolerating } from "../../errors.js";
 import { Placeholders } from "../../layout/placeholders.js";
 import type { Claim, FileClaim } from "../../layout/types.js";
 import { UNLISTED_ENTRY } from "../../layout/unlisted.js";
-import { childOf } from "../../paths.js";
+import { childOf } from "../../os/paths.js";
 import { checksumOfFile } from "../../record/checksum.js";
 import { type FileEntry, isLink, type RecordEntry } from "../../record/model.js";
 import { damagedPrevious, type FormerFile, type Previous } from "../../record/previous.js";

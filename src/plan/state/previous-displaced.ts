@@ -1,6 +1,6 @@
 // A package's own files that lay under another's when it was updated. A rollback puts them back there.
 
-import { childOf } from "../../paths.js";
+import { childOf } from "../../os/paths.js";
 import type { FormerLayer, Previous } from "../../record/previous.js";
 import type { Planning } from "../planning.js";
 

@@ -1,7 +1,7 @@
 // Nothing that we derive from a file is easier to read than the file: not its checksum, a copy, or an offer beside it.
 // A file can be closed at any time, so every changing command looks at every package.
 
-import { parentOf } from "../../paths.js";
+import { parentOf } from "../../os/paths.js";
 import { type FileEntry, isLink, type PackageRecord, parseMode, type RecordEntry } from "../../record/model.js";
 import { isWithheld } from "../../record/private.js";
 import { Exposure } from "../access/exposure.js";

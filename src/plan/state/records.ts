@@ -2,8 +2,8 @@
 
 import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
-import { childOf, isWithin, parentOf } from "../../paths.js";
-import { someOf } from "../../printable.js";
+import { childOf, isWithin, parentOf } from "../../os/paths.js";
+import { someOf } from "../../os/printable.js";
 import type { PackageRecord } from "../../record/model.js";
 import { recordPathOf } from "../../record/state.js";
 import { sharedIndexAt } from "../../spec/indexes.js";

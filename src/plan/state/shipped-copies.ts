@@ -3,7 +3,7 @@
 import { readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
 import type { FileClaim } from "../../layout/types.js";
-import { childOf, parentOf } from "../../paths.js";
+import { childOf, parentOf } from "../../os/paths.js";
 import { isLink, type PackageRecord, type RecordEntry } from "../../record/model.js";
 import { privatePartOf } from "../../record/private.js";
 import { MAX_CONFIG_BYTES, readShipped } from "../../record/shipped.js";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { RinstallError } from "../../errors.js";
 import { assertSize, decodeText } from "../../input/text.js";
-import { childOf, nameOf } from "../../paths.js";
+import { childOf, nameOf } from "../../os/paths.js";
 import { parseSpec } from "../../spec/parse.js";
 import { profilePathOf } from "../cargo.js";
 import { RELEASE_MARKER } from "../lookup.js";

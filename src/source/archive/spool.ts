@@ -1,7 +1,7 @@
 // Decompressing is the slow part of reading an archive. So a real run keeps the members' bytes from its first pass, in a
 // file without a name, which no crash can leave behind. The spool is only a cache: without it there is a second pass.
 import { closeSync, statfsSync, write } from "node:fs";
-import { NamelessFile } from "../../nameless-file.js";
+import { NamelessFile } from "../../os/nameless-file.js";
 
 /** $TMPDIR may be memory. */
 const MAX_SPOOL_BYTES = 2 * 1024 ** 3;

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import { RinstallError } from "../../errors.js";
 import { MIB } from "../../input/text.js";
-import { nameOf } from "../../paths.js";
+import { nameOf } from "../../os/paths.js";
 import { createHasher } from "../../record/checksum.js";
 import { RELEASE_MARKER } from "../lookup.js";
 import type { ArchiveFile, Content } from "../types.js";

@@ -1,4 +1,4 @@
-import { nameOf, parentOf } from "../../paths.js";
+import { nameOf, parentOf } from "../../os/paths.js";
 import type { Entry, Package } from "../../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, relativeTo } from "../lookup.js";
 import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { closeSync } from "node:fs";
 import type { Environment } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
-import { NamelessFile } from "../../nameless-file.js";
+import { NamelessFile } from "../../os/nameless-file.js";
 import { parseUrl, publicFormOf } from "./address.js";
 import { bodyOf, declaredSizeOf } from "./body.js";
 import { unwritable } from "./failures.js";

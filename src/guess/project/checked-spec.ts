@@ -3,7 +3,7 @@ import { resolveDirectories } from "../../dirs/resolve.js";
 import { RinstallError, throwIfAny } from "../../errors.js";
 import { layOutProject } from "../../layout/layout.js";
 import type { Claim } from "../../layout/types.js";
-import { lineagesOf, parentOf } from "../../paths.js";
+import { lineagesOf, parentOf } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
 import { readVersions } from "../../source/version.js";
 import { parseSpec } from "../../spec/parse.js";

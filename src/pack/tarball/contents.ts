@@ -1,15 +1,15 @@
 import { posix } from "node:path";
 import { stringify } from "yaml";
-import { RinstallError, throwIfAny } from "../errors.js";
-import { fieldsOf, type Node, nodeAt, textOf, toData } from "../input/tree.js";
-import { parseYaml } from "../input/yaml.js";
-import { expandEntry, type Member } from "../layout/expand.js";
-import { isForThisSystem } from "../layout/selection.js";
-import { ArchiveTree, type Item } from "../source/archive/tree.js";
-import { packedVersionPathOf, RELEASE_MARKER, relocationOf, splitSource } from "../source/lookup.js";
-import type { ListedProject, SourceTree } from "../source/types.js";
-import type { Entry, Package } from "../spec/model.js";
-import { BOOLEAN_KEYS } from "../spec/parse.js";
+import { RinstallError, throwIfAny } from "../../errors.js";
+import { fieldsOf, type Node, nodeAt, textOf, toData } from "../../input/tree.js";
+import { parseYaml } from "../../input/yaml.js";
+import { expandEntry, type Member } from "../../layout/expand.js";
+import { isForThisSystem } from "../../layout/selection.js";
+import { ArchiveTree, type Item } from "../../source/archive/tree.js";
+import { packedVersionPathOf, RELEASE_MARKER, relocationOf, splitSource } from "../../source/lookup.js";
+import type { ListedProject, SourceTree } from "../../source/types.js";
+import type { Entry, Package } from "../../spec/model.js";
+import { BOOLEAN_KEYS } from "../../spec/parse.js";
 
 interface Expanded {
   pkg: Package;

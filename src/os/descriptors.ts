@@ -1,4 +1,4 @@
-import { tolerating } from "./errors.js";
+import { tolerating } from "../errors.js";
 
 /** Repeats a read or write until it goes through: a pipe may be non-blocking, by our choice or someone else's. */
 export function whenReady(call: () => number): number {

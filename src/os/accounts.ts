@@ -1,6 +1,6 @@
 // The machine's accounts, and who is behind a command that runs as root.
 import { readFileSync } from "node:fs";
-import { ABSENT, tolerating } from "./errors.js";
+import { ABSENT, tolerating } from "../errors.js";
 import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "./programs.js";
 
 type Environment = Readonly<Record<string, string | undefined>>;

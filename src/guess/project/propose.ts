@@ -1,17 +1,17 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { Environment } from "../dirs/variables.js";
-import { DirectoryTree } from "../source/directory.js";
-import { RELEASE_MARKER } from "../source/lookup.js";
-import { cargoManifestOf } from "./project/cargo.js";
-import { commentsOn } from "./project/comments.js";
-import { Draft, type Settings } from "./project/draft.js";
-import { guessFiles } from "./project/files.js";
-import type { Manifest } from "./project/manifest.js";
-import { nodeManifestOf } from "./project/node.js";
-import { type Guess, isProposal, type Omission, type Proposal } from "./recognise.js";
-import { destinationOf } from "./spec-text.js";
-import { survey } from "./survey.js";
+import type { Environment } from "../../dirs/variables.js";
+import { DirectoryTree } from "../../source/directory.js";
+import { RELEASE_MARKER } from "../../source/lookup.js";
+import { type Guess, isProposal, type Omission, type Proposal } from "../recognise.js";
+import { destinationOf } from "../spec-text.js";
+import { survey } from "../survey.js";
+import { cargoManifestOf } from "./cargo.js";
+import { Draft, type Settings } from "./checked-spec.js";
+import { commentsOn } from "./comments.js";
+import { guessFiles } from "./files.js";
+import type { Manifest } from "./manifest.js";
+import { nodeManifestOf } from "./node.js";
 
 export interface ProposedSpec {
   text: string;

@@ -1,14 +1,14 @@
 // Guesses the install.yml of a prebuilt release that has none.
-import { someOf } from "../printable.js";
-import type { SourceTree } from "../source/types.js";
-import { mismatchOf, platformOf } from "./binary.js";
+import { someOf } from "../../os/printable.js";
+import type { SourceTree } from "../../source/types.js";
+import { mismatchOf, platformOf } from "../binary.js";
+import { as, type Proposal } from "../recognise.js";
+import { destinationOf, specTextOf } from "../spec-text.js";
 import { forPeople, forReaders } from "./companions.js";
 import { contentsOf, type Shipped } from "./contents.js";
 import { entryPointsOf, isNamedFor, isProgram } from "./entry-points.js";
 import { commandOf, loneCommandOf, namingOf } from "./names.js";
 import { assertPrebuilt, notAProgram } from "./no-program.js";
-import { as, type Proposal } from "./recognise.js";
-import { destinationOf, specTextOf } from "./spec-text.js";
 import { asLink, treeProposals } from "./whole-tree.js";
 
 /** These name no package. */

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import { childOf, nameOf } from "../paths.js";
-import type { Source, SourceTree } from "../source/types.js";
-import type { Found } from "./survey.js";
+import { childOf, nameOf } from "../../os/paths.js";
+import type { Source, SourceTree } from "../../source/types.js";
+import type { Found } from "../survey.js";
 
 /** What the Finder and macOS's tar add to an archive. */
 const FINDER_FILES = /^(__MACOSX|\.DS_Store|\._.*)$/;

@@ -1,6 +1,6 @@
 // The files that come with a release's programs.
-import { as, completion, icon, LICENCE, type Proposal } from "./recognise.js";
-import type { Found } from "./survey.js";
+import { as, completion, icon, LICENCE, type Proposal } from "../recognise.js";
+import type { Found } from "../survey.js";
 
 /** Deeper in a bundled tree, such files belong to its parts: node has npm's pages under lib/. */
 const OWN_DIRECTORY =

@@ -1,5 +1,5 @@
 import { realpathSync } from "node:fs";
-import type { Item } from "../source/archive/tree.js";
+import type { Item } from "../../source/archive/tree.js";
 
 /** For each item that is a hard link of an earlier one, the first of them. */
 export function hardLinksAmong(items: readonly Item[]): Map<Item, Item> {

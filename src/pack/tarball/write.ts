@@ -2,9 +2,9 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
 import { Header, type HeaderData } from "tar/header";
-import { RinstallError, systemError } from "../errors.js";
-import { paddingAfter, TAR_BLOCK } from "../source/archive/tar/header.js";
-import type { Item } from "../source/archive/tree.js";
+import { RinstallError, systemError } from "../../errors.js";
+import { paddingAfter, TAR_BLOCK } from "../../source/archive/tar/header.js";
+import type { Item } from "../../source/archive/tree.js";
 import { hardLinksAmong } from "./hard-links.js";
 
 const PIECE_BYTES = 256 * 1024;

@@ -1,9 +1,9 @@
 // Which of a release's programs are meant to be run by name.
-import { isWithin } from "../paths.js";
-import { mismatchOf, platformOf } from "./binary.js";
+import { isWithin } from "../../os/paths.js";
+import { mismatchOf, platformOf } from "../binary.js";
+import { HOUSEKEEPING } from "../recognise.js";
+import { type Found, SKIPPED } from "../survey.js";
 import { commandOf } from "./names.js";
-import { HOUSEKEEPING } from "./recognise.js";
-import { type Found, SKIPPED } from "./survey.js";
 
 export const SHARED_LIBRARY = /\.(so(\.\d+)*|dylib|dll|node)$/i;
 const BIN = /^(usr\/)?(local\/)?s?bin$/;
