@@ -8,7 +8,7 @@ const ENTRIES: Record<string, string> = {
   index: "src/index.ts",
   dirs: "src/dirs/index.ts",
   env: "src/env/index.ts",
-  "copy-worker": "src/apply/stage/copy-worker.ts",
+  "copy-worker": "src/apply/write/copy-worker.ts",
 };
 
 /** Where start-up time matters most. */

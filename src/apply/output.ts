@@ -5,8 +5,8 @@ import { discard, NO_HARD_LINK, statIfAny } from "./files.js";
 import { flushToDisk } from "./flush.js";
 import { TEMPORARY_PREFIX } from "./journal.js";
 import { throwIfInterrupted } from "./pauses.js";
-import { prepareAttributes } from "./stage/metadata.js";
-import { NewFile } from "./stage/write.js";
+import { prepareAttributes } from "./write/metadata.js";
+import { NewFile } from "./write/new-file.js";
 
 export interface OutputOptions {
   mode: number;

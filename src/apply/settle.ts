@@ -8,7 +8,7 @@ import { signatureOf } from "../record/stamp.js";
 import { discard, discardAll, discardExisting, removeAllEmpty, removeIfEmpty, statIfAny } from "./files.js";
 import { type Inventory, type Journal, namesOf, SHELTER_SUFFIX, type Swap } from "./journal.js";
 import { mergeInto } from "./move.js";
-import { secondsOf } from "./stage/metadata.js";
+import { secondsOf } from "./write/metadata.js";
 
 /** Before the commit: puts the old state back. A file that someone changed in the meantime stays, with a warning. */
 export function undo(journal: Journal): string[] {

@@ -8,7 +8,7 @@ import type { PlannedSwap } from "./group.js";
 import { type Journal, namesOf } from "./journal.js";
 import { move } from "./move.js";
 import type { Pauses } from "./pauses.js";
-import { linkTo } from "./stage/write.js";
+import { linkTo } from "./write/new-file.js";
 
 /** Hard-links each file that will be replaced, so that its name never has to vanish. Returns the swaps that allow it. */
 export function linkBackups(planned: readonly PlannedSwap[], journal: Journal): Set<PlannedSwap> {

@@ -10,9 +10,9 @@ import type { Lock } from "./lock/lock.js";
 import type { ProvisionalDirectories } from "./lock/provisional.js";
 import type { Pauses } from "./pauses.js";
 import { changedDirectoriesOf, finish, undo } from "./settle.js";
-import { CopyThreads } from "./stage/copy-threads.js";
-import { Staging } from "./stage/stage.js";
 import { linkBackups, swapAll } from "./swap.js";
+import { CopyThreads } from "./write/copy-threads.js";
+import { Staging } from "./write/temporaries.js";
 
 export interface ApplyContext {
   provisional: ProvisionalDirectories;

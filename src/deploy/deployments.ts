@@ -7,7 +7,7 @@ import { lineageOf, withoutTrailingSlash } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
-import { recordedSourceOf, Slots } from "./layout.js";
+import { recordedSourceOf, Slots } from "./slots.js";
 import { isIgnoredMatch } from "./snapshot.js";
 import { expandHome } from "./variables.js";
 

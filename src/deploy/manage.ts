@@ -1,8 +1,8 @@
 // Changes to versions that exist already. None of these reads a version's content, so none depends on its size.
 import { RinstallError } from "../errors.js";
-import { DeployDraft, type DeployPlan } from "./draft.js";
-import type { Slot, Version } from "./layout.js";
+import { DeployDraft, type DeployPlan } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
+import type { Slot, Version } from "./slots.js";
 
 /** A negative number counts back from the newest: -1 is the one before it. */
 export type Choice = { number: number } | { commit: string } | "newest" | "previous";

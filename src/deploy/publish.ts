@@ -5,11 +5,11 @@ import { childOf, isWithin, parentOf } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";
-import { DeployDraft, type DeployPlan } from "./draft.js";
 import { Repository } from "./git.js";
-import { formatInfo, nextVersionOf } from "./layout.js";
 import type { Pipeline } from "./pipeline.js";
+import { DeployDraft, type DeployPlan } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
+import { formatInfo, nextVersionOf } from "./slots.js";
 import { holdsSame, isIgnoredName, type Snapshot, snapshotOf } from "./snapshot.js";
 
 const DEFAULT_MAX_VERSIONS = "5";

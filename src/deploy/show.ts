@@ -4,8 +4,8 @@ import { ABSENT, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { Disk } from "../plan/disk/disk.js";
 import { Repository } from "./git.js";
-import { Slots } from "./layout.js";
 import type { DeployProject } from "./project.js";
+import { Slots } from "./slots.js";
 
 export interface Standing {
   target: string;

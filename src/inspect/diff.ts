@@ -6,7 +6,7 @@ import { OFFER_SUFFIX } from "../plan/rules/config-file.js";
 import { createHasher } from "../record/checksum.js";
 import { type FileEntry, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { isBinary, readShipped, readSmallFile } from "../record/shipped.js";
-import type { Installation } from "./installed.js";
+import type { Installation } from "./installation.js";
 import { hunksOf } from "./unified-diff.js";
 
 /** How one configuration file differs from another version of it. */

@@ -1,5 +1,5 @@
 import { isLink } from "../record/model.js";
-import type { Installation } from "./installed.js";
+import type { Installation } from "./installation.js";
 import type { PackageSummary } from "./summary.js";
 export function summariesOf(installation: Installation): PackageSummary[] {
   const { disk } = installation;

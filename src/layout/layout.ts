@@ -45,8 +45,8 @@ export async function layOutProject(
   for (const pkg of packages) {
     if (!pkg.image) continue;
     const [{ imageClaimsOf }, { imageWarningsOf }] = await Promise.all([
-      import("./image.js"),
-      import("./image-warnings.js"),
+      import("./staged-claims.js"),
+      import("./staged-warnings.js"),
     ]);
     const found = imageClaimsOf(sources, pkg, pkg.image.root, {
       problems,

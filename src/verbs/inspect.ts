@@ -1,5 +1,5 @@
-import { Installation } from "../inspect/installed.js";
-import { locateInstalled } from "./installed.js";
+import { Installation } from "../inspect/installation.js";
+import { locateInstalled } from "./locate-packages.js";
 import { directoriesOf, type SiteOptions, siteOf } from "./site.js";
 
 /** The records, for a command that only reads them, and the names of the packages that `words` name. */

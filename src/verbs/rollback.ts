@@ -1,6 +1,6 @@
 import { planRollback } from "../plan/rollback.js";
 import type { PackagePlanner } from "./install.js";
-import { locateInstalled } from "./installed.js";
+import { locateInstalled } from "./locate-packages.js";
 import { directoriesToChange, type SiteOptions } from "./site.js";
 
 /** Each word is a package's name, or the path of its record. */

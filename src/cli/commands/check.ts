@@ -1,8 +1,8 @@
 import { flagOf, VARIABLE_NAMES } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
-import { checkProject } from "../../inspect/check.js";
-import type { Difference } from "../../inspect/check-against.js";
-import { countFiles, rehearse } from "../../inspect/rehearse.js";
+import type { Difference } from "../../inspect/check/against-stage.js";
+import { checkProject } from "../../inspect/check/check.js";
+import { countFiles, rehearse } from "../../inspect/check/rehearse.js";
 import { printable } from "../../os/printable.js";
 import type { Project } from "../../source/types.js";
 import { directoriesOf } from "../../verbs/site.js";
@@ -69,7 +69,7 @@ async function compare(
   context: Context,
 ): Promise<boolean> {
   const { terminal } = context;
-  const { compareWithStage, locateStage } = await import("../../inspect/check-against.js");
+  const { compareWithStage, locateStage } = await import("../../inspect/check/against-stage.js");
   const stage = locateStage(typed, context.cwd);
   const options = siteOptionsFrom(flags, context);
   const directories = await directoriesOf({ ...options, scope: options.scope ?? "system", destdir: stage });

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { type Difference, differencesOf } from "../../inspect/diff.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
-import { installationFrom } from "../recorded.js";
+import { installationFrom } from "../installation.js";
 import type { Colour } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 

@@ -2,7 +2,7 @@ import { printable } from "../../os/printable.js";
 import { isLink } from "../../record/model.js";
 import { isWithheld } from "../../record/private.js";
 import { defineCommand } from "../command.js";
-import { installationFrom } from "../recorded.js";
+import { installationFrom } from "../installation.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

@@ -126,7 +126,8 @@ export default defineCommand({
     }
     await changePackages(planner, flags, context).catch(async (error) => {
       const names = options.packages ?? project.spec.packages.map(({ name }) => name);
-      if (hasCode(error, "conflict")) await (await import("../elsewhere.js")).warnOfOtherRecords(names, flags, context);
+      if (hasCode(error, "conflict"))
+        await (await import("../other-sites.js")).warnOfOtherRecords(names, flags, context);
       throw error;
     });
   },

@@ -2,8 +2,8 @@ import { summariesOf } from "../../inspect/list.js";
 import type { PackageSummary } from "../../inspect/summary.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
-import { notesOfElsewhere } from "../elsewhere.js";
-import { installationFrom } from "../recorded.js";
+import { installationFrom } from "../installation.js";
+import { notesOfElsewhere } from "../other-sites.js";
 import { columns } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
-import { installationFrom } from "../recorded.js";
+import { installationFrom } from "../installation.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({

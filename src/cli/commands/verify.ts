@@ -3,7 +3,7 @@ import type { Finding } from "../../inspect/finding.js";
 import { verify } from "../../inspect/verify.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
-import { installationFrom } from "../recorded.js";
+import { installationFrom } from "../installation.js";
 import { counted } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 

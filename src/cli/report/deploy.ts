@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import type { DeployPlan, Outcome } from "../../deploy/draft.js";
+import type { DeployPlan, Outcome } from "../../deploy/plan-builder.js";
 import type { Standing } from "../../deploy/show.js";
 import type { Environment } from "../../dirs/variables.js";
 import { systemError } from "../../errors.js";

@@ -1,9 +1,9 @@
 import { RinstallError } from "../../errors.js";
 import type { ArchiveFile, Content, FetchOptions } from "../types.js";
+import { surveyInto } from "./list-members.js";
 import { ANY_NAME, type Sink, scanArchive } from "./scan.js";
 import { Spool } from "./spool.js";
 import { StoredFile } from "./stored.js";
-import { surveyInto } from "./survey.js";
 import { ArchiveTree } from "./tree.js";
 
 /** Checks and indexes a whole archive. Unless its files `willApply`, that writes nothing at all. */

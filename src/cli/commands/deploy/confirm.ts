@@ -1,4 +1,4 @@
-import type { DeployPlan } from "../../../deploy/draft.js";
+import type { DeployPlan } from "../../../deploy/plan-builder.js";
 import { RinstallError } from "../../../errors.js";
 import type { Terminal } from "../../report/terminal.js";
 

@@ -3,8 +3,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import type { DeployPlan } from "../../../deploy/draft.js";
 import { type Choice, planDelete, planPrune, planRelink } from "../../../deploy/manage.js";
+import type { DeployPlan } from "../../../deploy/plan-builder.js";
 import { type DeployProject, openDeployProject } from "../../../deploy/project.js";
 import { Publication } from "../../../deploy/publish.js";
 import { standingsOf } from "../../../deploy/show.js";

@@ -5,8 +5,8 @@ import { ANY_NAME, type Sink, scanArchive } from "../../source/archive/scan.js";
 import type { ArchiveFile, Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
 import { copyInPieces, copySpooled } from "./copy-file.js";
-import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
-import { NewFile } from "./write.js";
+import { NewFile } from "./new-file.js";
+import { failureOf, runCopy, type StagedFile } from "./temporary-file.js";
 
 type Member = Extract<Content, { type: "member" }>;
 

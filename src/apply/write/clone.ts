@@ -18,7 +18,7 @@ import type { Hasher } from "../../record/checksum.js";
 import { discard } from "../files.js";
 import { SHELTER_SUFFIX } from "../journal.js";
 import { applyMetadata, type Metadata } from "./metadata.js";
-import type { Written } from "./write.js";
+import type { Written } from "./new-file.js";
 
 /** Below this, making a clone safely costs more than writing the bytes. */
 export const MIN_CLONE_BYTES = 1024 * 1024;

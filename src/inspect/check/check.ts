@@ -1,12 +1,12 @@
-import { type Directories, resolveDirectories, stateDirectoryOf } from "../dirs/resolve.js";
-import type { Scope } from "../dirs/variables.js";
-import { RinstallError, throwIfAny } from "../errors.js";
-import { selectPackages } from "../layout/selection.js";
-import type { Project } from "../source/types.js";
-import { STAGE_MARK } from "../spec/model.js";
-import { completionDoubtsOf } from "./check-completions.js";
-import { linkDoubtsOf } from "./check-links.js";
-import { placeholderDoubtsOf } from "./check-placeholders.js";
+import { type Directories, resolveDirectories, stateDirectoryOf } from "../../dirs/resolve.js";
+import type { Scope } from "../../dirs/variables.js";
+import { RinstallError, throwIfAny } from "../../errors.js";
+import { selectPackages } from "../../layout/selection.js";
+import type { Project } from "../../source/types.js";
+import { STAGE_MARK } from "../../spec/model.js";
+import { completionDoubtsOf } from "./completions.js";
+import { linkDoubtsOf } from "./links.js";
+import { placeholderDoubtsOf } from "./placeholders.js";
 import { countFiles, type Doubt, type Rehearsal, rehearse } from "./rehearse.js";
 
 const TYPICAL_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };

@@ -3,7 +3,7 @@
 import { parentOf } from "../../os/paths.js";
 import type { Hasher } from "../../record/checksum.js";
 import { copyInPieces, copySmall, copySpooled } from "./copy-file.js";
-import type { Written } from "./write.js";
+import type { Written } from "./new-file.js";
 
 export interface FileCopy {
   /** A path, or a position in the spool. */

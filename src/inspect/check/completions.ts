@@ -1,11 +1,11 @@
 // Each shell finds a completion by its file's name, and passes over any other in silence.
 
 import { posix } from "node:path";
-import { MIB } from "../input/text.js";
-import type { Claim } from "../layout/types.js";
-import { nameOf, parentOf } from "../os/paths.js";
-import type { SourceTree } from "../source/types.js";
-import { kindOf, SHELLS } from "../spec/kinds.js";
+import { MIB } from "../../input/text.js";
+import type { Claim } from "../../layout/types.js";
+import { nameOf, parentOf } from "../../os/paths.js";
+import type { SourceTree } from "../../source/types.js";
+import { kindOf, SHELLS } from "../../spec/kinds.js";
 import type { Doubt } from "./rehearse.js";
 
 const MAX_SCRIPT_BYTES = 8 * MIB;

@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import { commandLineOf } from "../os/printable.js";
-import { type Elsewhere, packagesElsewhere } from "../verbs/elsewhere.js";
+import { type Elsewhere, packagesElsewhere } from "../verbs/other-sites.js";
 import type { Command, Context, Values } from "./command.js";
 import { counted } from "./report/terminal.js";
 import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";

@@ -1,8 +1,8 @@
 // Symlinks that will lead nowhere once everything is installed.
 
-import type { Directories } from "../dirs/resolve.js";
-import type { Claim } from "../layout/types.js";
-import { childOf, isWithin, lineagesOf, parentOf } from "../os/paths.js";
+import type { Directories } from "../../dirs/resolve.js";
+import type { Claim } from "../../layout/types.js";
+import { childOf, isWithin, lineagesOf, parentOf } from "../../os/paths.js";
 import type { Doubt } from "./rehearse.js";
 
 /** As many as Linux follows. */

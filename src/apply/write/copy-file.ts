@@ -7,7 +7,7 @@ import type { Original } from "../../plan/types.js";
 import type { Hasher } from "../../record/checksum.js";
 import { clone, MIN_CLONE_BYTES } from "./clone.js";
 import type { Metadata } from "./metadata.js";
-import { linkTo, NewFile, type Written, writeBytes, writtenAt } from "./write.js";
+import { linkTo, NewFile, type Written, writeBytes, writtenAt } from "./new-file.js";
 
 const buffer = Buffer.allocUnsafeSlow(256 * 1024);
 

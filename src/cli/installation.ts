@@ -1,4 +1,4 @@
-import type { Installation } from "../inspect/installed.js";
+import type { Installation } from "../inspect/installation.js";
 import { openInstallation } from "../verbs/inspect.js";
 import { warnOfPendingRecovery } from "./carry-out.js";
 import type { Context, Values } from "./command.js";

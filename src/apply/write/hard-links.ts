@@ -1,8 +1,8 @@
 import type { Hasher } from "../../record/checksum.js";
 import type { Pauses } from "../pauses.js";
 import { copyInPieces } from "./copy-file.js";
-import { runCopy, type StagedFile } from "./staged-file.js";
-import { linkTo, type Written } from "./write.js";
+import { linkTo, type Written } from "./new-file.js";
+import { runCopy, type StagedFile } from "./temporary-file.js";
 /** Of each group of hard links, only the first is written. */
 export function splitLinks(files: readonly StagedFile[]): { firsts: StagedFile[]; links: StagedFile[][] } {
   const groups = new Map<string, StagedFile[]>();

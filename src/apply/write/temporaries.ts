@@ -15,10 +15,10 @@ import type { Pauses } from "../pauses.js";
 import { isPlainCopy, stageCopies } from "./copy.js";
 import { copyInPieces, preserve } from "./copy-file.js";
 import type { CopyThreads } from "./copy-threads.js";
-import { splitLinks, stageLinks } from "./links.js";
+import { splitLinks, stageLinks } from "./hard-links.js";
 import { applyMetadata, prepareAttributes } from "./metadata.js";
-import { failureOf, runCopy, type StagedFile } from "./staged-file.js";
-import { type Written, writeBytes, writeLink, writeTexts } from "./write.js";
+import { type Written, writeBytes, writeLink, writeTexts } from "./new-file.js";
+import { failureOf, runCopy, type StagedFile } from "./temporary-file.js";
 
 /** Builds every swap under its temporary name, beside its destination. */
 export class Staging {

@@ -1,7 +1,7 @@
 import { hasCode, RinstallError, systemError } from "../../errors.js";
 import type { Write } from "../../plan/types.js";
 import type { Pauses } from "../pauses.js";
-import type { Written } from "./write.js";
+import type { Written } from "./new-file.js";
 
 /** One file to stage. */
 export interface StagedFile {

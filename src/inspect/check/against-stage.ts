@@ -3,14 +3,14 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
-import type { Directories } from "../dirs/resolve.js";
-import { ABSENT, RinstallError, tolerating } from "../errors.js";
-import { childOf, parentOf } from "../os/paths.js";
-import { FileVersion } from "../plan/disk/file-version.js";
-import { createHasher } from "../record/checksum.js";
-import { formatMode } from "../record/model.js";
-import type { Content } from "../source/types.js";
-import { sharedIndexAt } from "../spec/indexes.js";
+import type { Directories } from "../../dirs/resolve.js";
+import { ABSENT, RinstallError, tolerating } from "../../errors.js";
+import { childOf, parentOf } from "../../os/paths.js";
+import { FileVersion } from "../../plan/disk/file-version.js";
+import { createHasher } from "../../record/checksum.js";
+import { formatMode } from "../../record/model.js";
+import type { Content } from "../../source/types.js";
+import { sharedIndexAt } from "../../spec/indexes.js";
 import type { Rehearsal } from "./rehearse.js";
 
 const SET_GROUP_ID = 0o2000;

@@ -1,13 +1,13 @@
 // An install that is planned for an empty machine, so that nothing on this one shows in it.
 
-import type { Directories } from "../dirs/resolve.js";
-import type { Place } from "../errors.js";
-import { type LayoutOptions, layOutProject } from "../layout/layout.js";
-import type { Claim } from "../layout/types.js";
-import { planInstall } from "../plan/install.js";
-import { siteAt } from "../plan/site.js";
-import type { Plan } from "../plan/types.js";
-import type { Project } from "../source/types.js";
+import type { Directories } from "../../dirs/resolve.js";
+import type { Place } from "../../errors.js";
+import { type LayoutOptions, layOutProject } from "../../layout/layout.js";
+import type { Claim } from "../../layout/types.js";
+import { planInstall } from "../../plan/install.js";
+import { siteAt } from "../../plan/site.js";
+import type { Plan } from "../../plan/types.js";
+import type { Project } from "../../source/types.js";
 
 /** Nothing can exist below /dev/null. As it is typed as "", the plan's paths are the final ones. */
 const EMPTY_MACHINE = { typed: "", location: "/dev/null/root" };

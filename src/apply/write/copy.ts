@@ -5,7 +5,7 @@ import type { Pauses } from "../pauses.js";
 import { CopyQueue, FILE_WEIGHT } from "./copy-queue.js";
 import type { CopyThreads } from "./copy-threads.js";
 import type { WorkerReport } from "./copy-worker.js";
-import { failureOf, type StagedFile } from "./staged-file.js";
+import { failureOf, type StagedFile } from "./temporary-file.js";
 
 /** Whether any thread can make it. */
 export function isPlainCopy({ content, owner, attributes }: Write): boolean {

@@ -1,12 +1,12 @@
 // Placeholders that nothing fills, and that would be installed as they are.
 
-import { VARIABLE_NAMES } from "../dirs/variables.js";
-import type { Placeholders } from "../layout/placeholders.js";
-import { renderTemplate } from "../layout/template.js";
-import type { Claim } from "../layout/types.js";
-import { someOf } from "../os/printable.js";
-import { isAtLeast, type Version } from "../spec/kinds.js";
-import type { Entry } from "../spec/model.js";
+import { VARIABLE_NAMES } from "../../dirs/variables.js";
+import type { Placeholders } from "../../layout/placeholders.js";
+import { renderTemplate } from "../../layout/template.js";
+import type { Claim } from "../../layout/types.js";
+import { someOf } from "../../os/printable.js";
+import { isAtLeast, type Version } from "../../spec/kinds.js";
+import type { Entry } from "../../spec/model.js";
 import type { Doubt } from "./rehearse.js";
 
 const MAX_NAMED = 5;

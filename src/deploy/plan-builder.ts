@@ -7,7 +7,7 @@ import { Draft } from "../plan/draft.js";
 import type { Site } from "../plan/site.js";
 import { changesDisk, type Plan } from "../plan/types.js";
 import type { Deployment } from "./deployments.js";
-import { linkTextOf, type Slot, Slots, type Version } from "./layout.js";
+import { linkTextOf, type Slot, Slots, type Version } from "./slots.js";
 import { modeOf, type Snapshot } from "./snapshot.js";
 
 /** What happens to one deployment, in distman's terms. */
