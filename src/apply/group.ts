@@ -13,7 +13,7 @@ import type { Swap } from "./journal.js";
 export interface PlannedSwap {
   swap: Swap;
   root: Write | Remove | MakeDirectory;
-  /** What is staged for it, directories before their contents. */
+  /** What is written for it, directories before their contents. */
   members: (Write | MakeDirectory)[];
 }
 

@@ -19,7 +19,7 @@ export interface Swap {
   renamedTo?: string;
 }
 
-/** The paths in a staged swap, "" being the swap itself, each with its signature or, for a directory, null. */
+/** The paths in a written swap, "" being the swap itself, each with its signature or, for a directory, null. */
 export type Inventory = [relative: string, signature: string | null][];
 
 export interface Journal {
@@ -29,20 +29,20 @@ export interface Journal {
   emptied: string[];
   /** Unchanged files to give a new time after the commit. */
   times?: Required<Retiming>[];
-  /** For each swap, what was staged. It tells our files from ones that a user changed after a crash. */
+  /** For each swap, what was written. It tells our files from ones that a user changed after a crash. */
   inventories?: Inventory[];
   committed?: boolean;
 }
 
 export const TEMPORARY_PREFIX = ".rinstall-";
-/** After a staged file's name: the private directory in which it is cloned. */
+/** After a temporary file's name: the private directory in which it is cloned. */
 export const SHELTER_SUFFIX = ".rinstall-clone";
 
 /** A swap's temporary names: the new content, a hard link to the old, and the old once it has been moved out. */
-export function namesOf({ id, swaps }: Journal, index: number): { staged: string; linked: string; moved: string } {
+export function namesOf({ id, swaps }: Journal, index: number): { temporary: string; linked: string; moved: string } {
   const { location, holder } = swaps[index] as Swap;
   const stem = childOf(holder ?? parentOf(location), `${TEMPORARY_PREFIX}${id}-${index}`);
-  return { staged: `${stem}.new`, linked: `${stem}.old`, moved: `${stem}.out` };
+  return { temporary: `${stem}.new`, linked: `${stem}.old`, moved: `${stem}.out` };
 }
 
 /** Two lines of JSON: the intent, written before any change, and the inventories, written before any rename. */

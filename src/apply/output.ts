@@ -26,34 +26,34 @@ export async function writeOutput(
     throw new RinstallError("conflict", `${path} is not a regular file`, { hint: "name a file to write" });
   // An output that is a symlink, as into a checkout of dotfiles, stays one.
   const location = existing ? realpathSync(path) : path;
-  const staged = join(dirname(location), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
+  const temporary = join(dirname(location), `${TEMPORARY_PREFIX}${process.pid}-${Math.random().toString(36).slice(2)}`);
   const access = existing && (await prepareAttributes())(location, existing);
   let file: NewFile | undefined;
   try {
-    file = new NewFile(staged, { ...access, mode: mode & (access ? access.mode | 0o711 : 0o777) });
+    file = new NewFile(temporary, { ...access, mode: mode & (access ? access.mode | 0o711 : 0o777) });
     for await (const piece of pieces) {
       throwIfInterrupted(signal);
       file.write(piece);
     }
     file.finish();
-    await flushToDisk([staged], []);
-    if (exclusive) placeNew(staged, location);
-    else renameSync(staged, location);
+    await flushToDisk([temporary], []);
+    if (exclusive) placeNew(temporary, location);
+    else renameSync(temporary, location);
   } catch (error) {
     throw systemError(`write ${path}`, error);
   } finally {
     file?.close();
-    if (file) discard(staged);
+    if (file) discard(temporary);
   }
 }
 
-function placeNew(staged: string, path: string): void {
+function placeNew(temporary: string, path: string): void {
   try {
-    linkSync(staged, path); // Unlike a rename, this fails if the name is taken.
+    linkSync(temporary, path); // Unlike a rename, this fails if the name is taken.
   } catch (error) {
     if (statIfAny(path))
       throw new RinstallError("conflict", `${basename(path)} already exists`, { hint: "move it away first" });
     if (!hasCode(error, ...NO_HARD_LINK)) throw error;
-    renameSync(staged, path);
+    renameSync(temporary, path);
   }
 }

@@ -16,15 +16,15 @@ export function undo(journal: Journal): string[] {
   for (let index = journal.swaps.length - 1; index >= 0; index--) {
     const swap = journal.swaps[index] as Swap;
     const inventory = journal.inventories?.[index] ?? [];
-    const { staged, linked, moved } = namesOf(journal, index);
-    const isStillStaged = statIfAny(staged) !== undefined;
-    if (isStillStaged) discard(linked);
+    const { temporary, linked, moved } = namesOf(journal, index);
+    const isStillWaiting = statIfAny(temporary) !== undefined;
+    if (isStillWaiting) discard(linked);
     else if (swap.action === "create") warnings.push(...withdraw(swap.location, inventory));
     const backup = [moved, linked].find((path) => statIfAny(path));
     if (backup) warnings.push(...putBack(backup, swap, inventory, `${journal.id}-${index}`));
-    discard(staged + SHELTER_SUFFIX);
+    discard(temporary + SHELTER_SUFFIX);
     // Last, because while it exists it shows that the swap never moved in.
-    discard(staged);
+    discard(temporary);
   }
   return warnings;
 }

@@ -34,11 +34,11 @@ export async function swapAll(
 ): Promise<void> {
   for (const [index, item] of planned.entries()) {
     const { action, location, renamedTo = location } = item.swap;
-    const { staged, moved } = namesOf(journal, index);
+    const { temporary, moved } = namesOf(journal, index);
     try {
       if (!isAsPlanned(location, expectationOf(item))) throw changedMeanwhile(item);
       if (action !== "create" && !linked.has(item)) move(location, moved);
-      if (action !== "remove") renameSync(staged, renamedTo);
+      if (action !== "remove") renameSync(temporary, renamedTo);
     } catch (error) {
       throw hasCode(error, "ENOTEMPTY", "EEXIST")
         ? changedMeanwhile(item)

@@ -12,7 +12,7 @@ import type { Pauses } from "./pauses.js";
 import { changedDirectoriesOf, finish, undo } from "./settle.js";
 import { linkBackups, swapAll } from "./swap.js";
 import { CopyThreads } from "./write/copy-threads.js";
-import { Staging } from "./write/temporaries.js";
+import { Temporaries } from "./write/temporaries.js";
 
 export interface ApplyContext {
   provisional: ProvisionalDirectories;
@@ -51,18 +51,18 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
     file?.begin(journal);
     if (file) await flush([file.path], [file.directory, ...provisional.parents()]);
 
-    const staging = new Staging(planned, journal, installTime);
-    const files = await staging.stageContent(pauses, threads);
+    const temporaries = new Temporaries(planned, journal, installTime);
+    const files = await temporaries.writeContent(pauses, threads);
     const linked = linkBackups(planned, journal);
     // The disk takes the content while this thread writes the records.
     const [records] = await allOf([
       pauses.take("flushing", 0).then(() => {
-        const staged = staging.stageRecords(plan.site.destdir === undefined);
-        journal.inventories = staging.inventories();
+        const temporary = temporaries.writeRecords(plan.site.destdir === undefined);
+        journal.inventories = temporaries.inventories();
         file?.addInventories(journal);
-        return staged;
+        return temporary;
       }),
-      flush(files, staging.directories),
+      flush(files, temporaries.directories),
     ]);
     if (file) await flush([...records, file.path], [file.directory]);
 
@@ -74,7 +74,7 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
     lock?.assertHeld();
     commit(file);
     journal.committed = true;
-    for (const warning of staging.warnings()) context.warn(warning);
+    for (const warning of temporaries.warnings()) context.warn(warning);
   } catch (error) {
     // Whoever took the lock away also took over the journal.
     if (lock?.isHeld !== false) await rollBack(journal, context, error);

@@ -77,7 +77,7 @@ async function dispatch(words: string[], context: Context): Promise<number | und
   const full = { ...context, env, command: inner };
   const status = await command.run(flags, operands, full).catch(async (error) => {
     if (!hasCode(error, "not-installed")) throw error;
-    return (await import("./other-sites.js")).pointElsewhere(error, command, operands, flags, full);
+    return (await import("./other-sites.js")).pointToOtherSite(error, command, operands, flags, full);
   });
   return status ?? 0;
 }

@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import { commandLineOf } from "../os/printable.js";
-import { type Elsewhere, packagesElsewhere } from "../verbs/other-sites.js";
+import { type OtherSite, otherSitesOf } from "../verbs/other-sites.js";
 import type { Command, Context, Values } from "./command.js";
 import { counted } from "./report/terminal.js";
 import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";
@@ -8,14 +8,14 @@ import { type SITE_FLAGS, siteOptionsFrom } from "./shared-flags.js";
 type Given = Values<typeof SITE_FLAGS> & { yes?: boolean; force?: boolean };
 
 /** If the packages that are not installed here are installed in one usual place, the error gives the command for it. */
-export async function pointElsewhere(
+export async function pointToOtherSite(
   error: RinstallError,
   command: Command,
   operands: string[],
   flags: Given,
   context: Context,
 ): Promise<never> {
-  const places = await packagesElsewhere(siteOptionsFrom(flags, context), operands);
+  const places = await otherSitesOf(siteOptionsFrom(flags, context), operands);
   const place = places.find(({ packages }) => operands.every((name) => packages.includes(name)));
   if (!place) throw error;
   const needsRoot = place.needsRoot && "yes" in command.flags;
@@ -29,8 +29,8 @@ export async function pointElsewhere(
   throw new RinstallError(error.code, error.message, { hint: `it is installed elsewhere; run: ${line}` });
 }
 
-export async function notesOfElsewhere(flags: Given, context: Context): Promise<string[]> {
-  const places = await packagesElsewhere(siteOptionsFrom(flags, context));
+export async function notesOfOtherSites(flags: Given, context: Context): Promise<string[]> {
+  const places = await otherSitesOf(siteOptionsFrom(flags, context));
   return places.map(
     (place) =>
       `nothing is installed here, but "${commandLineOf(wordsFor("list", place, flags))}" has ${counted(place.packages.length, "package")}`,
@@ -39,7 +39,7 @@ export async function notesOfElsewhere(flags: Given, context: Context): Promise<
 
 /** Files in the way may be the same package's, under a record that is kept in another place. */
 export async function warnOfOtherRecords(names: readonly string[], flags: Given, context: Context): Promise<void> {
-  for (const place of await packagesElsewhere(siteOptionsFrom(flags, context), names)) {
+  for (const place of await otherSitesOf(siteOptionsFrom(flags, context), names)) {
     for (const name of names.filter((each) => place.packages.includes(each)))
       context.terminal.warn(
         `${name} is also recorded elsewhere; if these are its files, update it with ${commandLineOf([...place.flags, "--update"])}`,
@@ -47,6 +47,6 @@ export async function warnOfOtherRecords(names: readonly string[], flags: Given,
   }
 }
 
-function wordsFor(command: string, place: Elsewhere, { destdir }: Given): string[] {
+function wordsFor(command: string, place: OtherSite, { destdir }: Given): string[] {
   return ["rinstall", command, ...place.flags, ...(destdir === undefined ? [] : ["--destdir", destdir])];
 }

@@ -1,6 +1,6 @@
 // Changes to versions that exist already. None of these reads a version's content, so none depends on its size.
 import { RinstallError } from "../errors.js";
-import { DeployDraft, type DeployPlan } from "./plan-builder.js";
+import { type DeployPlan, DeployPlanBuilder } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
 import type { Slot, Version } from "./slots.js";
 
@@ -8,7 +8,7 @@ import type { Slot, Version } from "./slots.js";
 export type Choice = { number: number } | { commit: string } | "newest" | "previous";
 
 export function planRelink({ deployments, site }: DeployProject, choice: Choice, force: boolean): DeployPlan {
-  const deploy = new DeployDraft(site, force);
+  const deploy = new DeployPlanBuilder(site, force);
   const lacking: string[] = [];
   for (const deployment of deployments) {
     const slot = deploy.slots.at(deployment.destination);
@@ -33,7 +33,7 @@ export function planRelink({ deployments, site }: DeployProject, choice: Choice,
 
 /** Deletes the chosen versions, or without a choice the whole deployment. */
 export function planDelete({ deployments, site }: DeployProject, choice: Choice | undefined): DeployPlan {
-  const deploy = new DeployDraft(site, false);
+  const deploy = new DeployPlanBuilder(site, false);
   for (const deployment of deployments) {
     const slot = deploy.slots.at(deployment.destination);
     const versions = choice ? chosenOf(slot, choice) : slot.versions;
@@ -55,7 +55,7 @@ export function planDelete({ deployments, site }: DeployProject, choice: Choice 
 }
 
 export function planPrune({ deployments, site }: DeployProject, keep: number): DeployPlan {
-  const deploy = new DeployDraft(site, false);
+  const deploy = new DeployPlanBuilder(site, false);
   for (const deployment of deployments) {
     const { versions, linked } = deploy.slots.at(deployment.destination);
     for (const version of versions.slice(0, Math.max(0, versions.length - keep)))

@@ -28,7 +28,7 @@ export interface DeployPlan extends Plan {
 }
 
 /** Turns changes to deployments into the executor's operations. */
-export class DeployDraft {
+export class DeployPlanBuilder {
   readonly draft: Draft;
   readonly slots: Slots;
   private readonly outcomes: Outcome[] = [];

@@ -7,7 +7,7 @@ import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";
 import { Repository } from "./git.js";
 import type { Pipeline } from "./pipeline.js";
-import { DeployDraft, type DeployPlan } from "./plan-builder.js";
+import { type DeployPlan, DeployPlanBuilder } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
 import { formatInfo, nextVersionOf } from "./slots.js";
 import { holdsSame, isIgnoredName, type Snapshot, snapshotOf } from "./snapshot.js";
@@ -98,7 +98,7 @@ export class Publication {
 
   async plan(): Promise<DeployPlan> {
     const { project, options, repository } = this;
-    const deploy = new DeployDraft(project.site, options.force === true);
+    const deploy = new DeployPlanBuilder(project.site, options.force === true);
     const hash = repository?.hash;
     const limit = matchLimitOf(project);
     let hasher: Hasher | undefined;

@@ -43,24 +43,24 @@ export async function layOutProject(
     warnings.push(...(await (await import("./owners.js")).resolveOwners(owned, env, destdir !== undefined, problems)));
 
   for (const pkg of packages) {
-    if (!pkg.image) continue;
-    const [{ imageClaimsOf }, { imageWarningsOf }] = await Promise.all([
+    if (!pkg.stage) continue;
+    const [{ stagedClaimsOf }, { stagedWarningsOf }] = await Promise.all([
       import("./staged-claims.js"),
       import("./staged-warnings.js"),
     ]);
-    const found = imageClaimsOf(sources, pkg, pkg.image.root, {
+    const found = stagedClaimsOf(sources, pkg, pkg.stage.root, {
       problems,
       notes,
       excludes: selection.excludes,
       directories,
     });
     const meantFor = destdir === undefined && directories.scope === "user" ? env.HOME : undefined;
-    warnings.push(...imageWarningsOf(found, pkg.image.stagedAt, meantFor));
+    warnings.push(...stagedWarningsOf(found, pkg.stage.stagedAt, meantFor));
     const { prefix } = directories.values;
     if (directories.settings.prefix.origin === "flag" && prefix && !found.some(({ path }) => isWithin(prefix, path)))
       notes.push(`--prefix only places the record: a staged tree goes where it was built for`);
     claims = claims.concat(found);
   }
-  warnings.push(...selection.warnings(packages.some(({ image }) => image)));
+  warnings.push(...selection.warnings(packages.some(({ stage }) => stage)));
   return claims;
 }

@@ -55,13 +55,13 @@ export class Selection {
   }
 
   /** For an --exclude that did nothing, as after a typing mistake. */
-  warnings(isImage: boolean): string[] {
+  warnings(isStaged: boolean): string[] {
     const unmatched = [...this.globs.keys()].filter((glob) => !this.matched.has(glob));
-    const what = isImage ? "path in the stage" : "kind or source";
+    const what = isStaged ? "path in the stage" : "kind or source";
     const warnings = unmatched.map(
       (glob) => `--exclude ${glob} has no effect: it names no ${what} that would be installed`,
     );
-    if (isImage && this.excludedKinds.size > 0)
+    if (isStaged && this.excludedKinds.size > 0)
       warnings.push("a staged tree has no kinds to leave out; give --exclude a path in the stage");
     return warnings;
   }

@@ -15,18 +15,18 @@ import { UNLISTED_ENTRY } from "./unlisted.js";
 /** No prefix lies inside one of these, so an `etc` there is just a name. */
 const BELOW_PREFIX = /\/(s?bin|lib(32|64|exec)?|share|include|src)\//;
 
-export interface ImageOptions {
+export interface StagedOptions {
   problems: RinstallError[];
   notes: string[];
   excludes?: (path: string) => boolean;
   directories: Directories;
 }
 
-export function imageClaimsOf(
+export function stagedClaimsOf(
   tree: SourceTree,
   pkg: Package,
   root: string,
-  { problems, notes, excludes, directories }: ImageOptions,
+  { problems, notes, excludes, directories }: StagedOptions,
 ): Claim[] {
   const claims: Claim[] = [];
   const origin = { pkg, placeholders: new Placeholders(directories, pkg), entry: UNLISTED_ENTRY };
@@ -73,7 +73,7 @@ function isConfiguration(path: string, prefixes: readonly string[]): boolean {
   return at >= 0 && !BELOW_PREFIX.test(path.slice(0, at + 1));
 }
 
-/** The one directory that holds the whole image, if it looks like a prefix. It may itself lie under /var. */
+/** The one directory that holds the whole stage, if it looks like a prefix. It may itself lie under /var. */
 function ownPrefixOf(tree: SourceTree, root: string): string | undefined {
   let [directory, path] = [root, "/"];
   for (;;) {

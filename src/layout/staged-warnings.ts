@@ -8,7 +8,7 @@ const MAX_NAMED = 10;
 const PIECE_BYTES = 1024 * 1024;
 
 /** `stagedAt` are the stage's own paths, which mean nothing once it is installed. */
-export function imageWarningsOf(
+export function stagedWarningsOf(
   claims: readonly Claim[],
   stagedAt: readonly string[],
   meantFor: string | undefined,

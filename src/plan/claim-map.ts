@@ -6,7 +6,7 @@ import { isReservedName } from "../record/state.js";
 import { FileVersion } from "./disk/file-version.js";
 import type { Draft } from "./draft.js";
 
-export interface Layout {
+export interface ClaimMap {
   /** The first claim for each location. */
   files: Map<string, FileClaim>;
   /** Further packages that ship the very same file. */
@@ -16,10 +16,10 @@ export interface Layout {
 }
 
 /** Keys the claims by where they really lead, and reports those that cannot all be met. */
-export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): Layout {
+export function mapClaims(claims: readonly Claim[], draft: Draft, hasher: Hasher): ClaimMap {
   const { disk } = draft;
   const state = draft.site.state?.location;
-  const layout: Layout = { files: new Map(), sharers: new Map(), directories: new Map() };
+  const claimed: ClaimMap = { files: new Map(), sharers: new Map(), directories: new Map() };
   const visited = new Set(["/"]);
 
   function collide(claim: Claim, message: string, hint: string = "give one of them another dst"): void {
@@ -28,9 +28,9 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
 
   function addFile(claim: FileClaim): void {
     const location = disk.locationOf(claim.path);
-    const first = layout.files.get(location);
+    const first = claimed.files.get(location);
     if (!first) {
-      layout.files.set(location, claim);
+      claimed.files.set(location, claim);
     } else if (nameOf(first.path) !== nameOf(claim.path)) {
       collide(
         claim,
@@ -43,7 +43,7 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
       first.config ||= claim.config;
       if (claim.owner) Object.assign(first, { owner: claim.owner, entry: claim.entry });
       if (claim.package !== first.package)
-        layout.sharers.set(location, [...(layout.sharers.get(location) ?? []), claim.package]);
+        claimed.sharers.set(location, [...(claimed.sharers.get(location) ?? []), claim.package]);
     }
     if (!state) return;
     const inState = isWithin(state, location) && location.slice(state.length + 1).split("/")[0];
@@ -64,11 +64,11 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
       path = parentOf(path)
     ) {
       visited.add(path);
-      layout.directories.set(disk.directory(path).ownLocation, { path, claim });
+      claimed.directories.set(disk.directory(path).ownLocation, { path, claim });
     }
   }
-  for (const [location, { claim: inner }] of layout.directories) {
-    const outer = layout.files.get(location);
+  for (const [location, { claim: inner }] of claimed.directories) {
+    const outer = claimed.files.get(location);
     if (!outer) continue;
     const what = outer.content.type === "link" ? "a symlink" : "a file";
     collide(
@@ -76,5 +76,5 @@ export function layOut(claims: readonly Claim[], draft: Draft, hasher: Hasher): 
       `${outer.source} makes ${disk.show(outer.path)} ${what}, but ${inner.source} needs a directory there`,
     );
   }
-  return layout;
+  return claimed;
 }

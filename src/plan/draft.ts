@@ -5,7 +5,7 @@ import { signatureOf } from "../record/stamp.js";
 import { SAVED } from "../record/state.js";
 import type { Access } from "./access/rule.js";
 import type { Disk } from "./disk/disk.js";
-import { Pins } from "./disk/unmovable.js";
+import { UnmovableFiles } from "./disk/unmovable.js";
 import { directoryModeAt, type Site } from "./site.js";
 import type { Keep, Operation, Plan, Write } from "./types.js";
 import { changesFile, changesVisibly, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
@@ -19,7 +19,7 @@ export class Draft {
   readonly removed = new Set<string>();
   readonly operations: Operation[] = [];
   times: Retiming[] = [];
-  readonly pins = new Pins();
+  readonly unmovable = new UnmovableFiles();
   /** By path, for the directories that are to be made with a mode or owner of their own. */
   readonly directoryAccess = new Map<string, Access>();
   /** Locations of the directories that the plan makes. */
@@ -169,10 +169,10 @@ export class Draft {
   }
 
   private assertMovable(path: string, location: string, stats: Stats, fate: string): void {
-    const pin = this.pins.pinOf(location, stats);
-    if (!pin) return;
-    const message = `${this.disk.show(path)} ${pin.problem}, so it cannot be ${fate}`;
-    this.problems.push(new RinstallError("conflict", message, { hint: pin.hint }));
+    const obstacle = this.unmovable.obstacleAt(location, stats);
+    if (!obstacle) return;
+    const message = `${this.disk.show(path)} ${obstacle.problem}, so it cannot be ${fate}`;
+    this.problems.push(new RinstallError("conflict", message, { hint: obstacle.hint }));
   }
 
   /** Each command gets a new directory for each package's copies, so none is ever overwritten. */

@@ -1,7 +1,7 @@
 import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf } from "../os/paths.js";
 import { Inheritor } from "./access/inherit.js";
-import { layOut } from "./claim-map.js";
+import { mapClaims } from "./claim-map.js";
 import { respellingsOf } from "./disk/case-folding.js";
 import type { Outgoing, Planning } from "./planning.js";
 import type { FileOptions, InstallPlanning } from "./rules/actions.js";
@@ -19,12 +19,12 @@ export async function startInstalling(
 ): Promise<InstallPlanning> {
   const { disk, draft, hasher } = base;
   disk.respell(respellingsOf(claims, base));
-  const layout = layOut(claims, draft, hasher);
+  const claimed = mapClaims(claims, draft, hasher);
   const inheritor = new Inheritor(base);
-  const system = await systemOwnersIn(base, layout, options);
+  const system = await systemOwnersIn(base, claimed, options);
   return {
     ...base,
-    layout,
+    claimed,
     options,
     inheritor,
     system,
@@ -42,22 +42,22 @@ export function planFiles(
   claims: readonly Claim[],
   planOne: (claim: FileClaim, location: string) => void,
 ): void {
-  const { packages, layout, draft, outgoing, options, offers } = planning;
+  const { packages, claimed, draft, outgoing, options, offers } = planning;
   if (options.adopt) adoptDirectories(planning);
   for (const { path, directoryMode: mode, owner } of claims)
     if (mode !== undefined) draft.directoryAccess.set(path, { mode, owner });
 
   // An offered NAME.new waits for the decision on NAME. All else goes first, to make room.
-  const dropped = [...outgoing].filter(([location]) => !layout.files.has(location));
+  const dropped = [...outgoing].filter(([location]) => !claimed.files.has(location));
   const waits = ([location, { entry }]: [string, Outgoing]): boolean =>
     entry.offered === true &&
-    layout.files.has(location.slice(0, -OFFER_SUFFIX.length)) &&
-    !layout.directories.has(location);
+    claimed.files.has(location.slice(0, -OFFER_SUFFIX.length)) &&
+    !claimed.directories.has(location);
   for (const [location, file] of dropped.filter((item) => !waits(item))) {
-    const isNeeded = layout.directories.has(location) || lineageOf(location).some((path) => layout.files.has(path));
+    const isNeeded = claimed.directories.has(location) || lineageOf(location).some((path) => claimed.files.has(path));
     removeFile(planning, location, file, { isNeeded });
   }
-  for (const [location, claim] of layout.files) planOne(claim, location);
+  for (const [location, claim] of claimed.files) planOne(claim, location);
   for (const [location, file] of dropped.filter(waits)) if (!offers.has(location)) removeFile(planning, location, file);
   planHardLinks(planning);
 

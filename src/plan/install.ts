@@ -10,7 +10,7 @@ import { planFiles, startInstalling } from "./install-steps.js";
 import { type Planning, startPlanning } from "./planning.js";
 import type { FileOptions } from "./rules/actions.js";
 import { planFile } from "./rules/claimed-file.js";
-import { warnOfReopenedConfig, warnOfStrandedEdits } from "./rules/moved-config.js";
+import { warnOfMovedEdits, warnOfReopenedConfig } from "./rules/moved-config.js";
 import { forgetDisplacedFiles } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
 import { planState } from "./state/new-version.js";
@@ -54,7 +54,7 @@ export async function planInstall(
   for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
   planning.givenUp = forgetDisplacedFiles(planning);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
-  warnOfStrandedEdits(planning);
+  warnOfMovedEdits(planning);
   warnOfReopenedConfig(planning);
   warnOfAddedFiles(planning);
   await planState(planning);

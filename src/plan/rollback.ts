@@ -113,7 +113,7 @@ export async function planRollback(
   // The old bytes are entitled to their old time.
   for (const outgoing of base.outgoing.values())
     outgoing.entry = { ...outgoing.entry, avoidedTime: undefined } as RecordEntry;
-  const unclaimed = [...steps.values()].filter(({ location }) => !planning.layout.files.has(location));
+  const unclaimed = [...steps.values()].filter(({ location }) => !planning.claimed.files.has(location));
   // Owning a file first keeps it from being removed. One that was missing before the update goes again.
   const wasMissing = ({ former }: Step): boolean => former !== undefined && former.checksum === undefined;
   for (const step of unclaimed) if (!wasMissing(step)) ownAgain(planning, step);
@@ -198,18 +198,18 @@ function planKeptFile(
   if (former?.closed) keepClosed(planning, draft.operations.slice(start), former.closed);
   const restored = restoredEntry(entry, ledger.entryOf(pkg, location));
   for (const owner of ledger.ownersOf(location))
-    if (owner === pkg || planning.layout.sharers.get(location)?.includes(owner)) ledger.own(owner, location, restored);
+    if (owner === pkg || planning.claimed.sharers.get(location)?.includes(owner)) ledger.own(owner, location, restored);
 }
 
-/** For a file that stays as it is. A path that has gone to another package, or to a stranger's file, stays theirs. */
+/** For a file that stays as it is. A path that has gone to another package, or to an unowned file, stays theirs. */
 function ownAgain(planning: InstallPlanning, { pkg, entry, location, former }: Step): void {
-  const { disk, ledger, outgoing, layout, draft } = planning;
+  const { disk, ledger, outgoing, claimed, draft } = planning;
   const isShared = (owner: string): boolean =>
     FileVersion.recorded(ledger.entryOf(owner, location) as RecordEntry).equals(FileVersion.recorded(entry));
   const stats = disk.stat(entry.path);
-  const isStranger = stats && !outgoing.has(location) && ledger.ownersOf(location).length === 0 && !former;
-  if (isStranger || layout.directories.has(location) || !ledger.ownersOf(location).every(isShared)) return;
-  if (!stats && lineageOf(parentOf(location)).some((path) => layout.files.has(path))) return;
+  const isUnowned = stats && !outgoing.has(location) && ledger.ownersOf(location).length === 0 && !former;
+  if (isUnowned || claimed.directories.has(location) || !ledger.ownersOf(location).every(isShared)) return;
+  if (!stats && lineageOf(parentOf(location)).some((path) => claimed.files.has(path))) return;
   const current = outgoing.get(location)?.entry;
   const isUnchanged = current !== undefined && FileVersion.recorded(current).equals(FileVersion.recorded(entry));
   ledger.own(

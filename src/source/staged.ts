@@ -23,7 +23,7 @@ export async function openStaged(
     });
   }
   const stagedAt = archive ? [] : [...new Set([typedPath, directory])];
-  const pkg = { name, format: LATEST_VERSION, rust: false, entries: [], image: { root, stagedAt } };
+  const pkg = { name, format: LATEST_VERSION, rust: false, entries: [], stage: { root, stagedAt } };
   return { name: fileName, spec: { version: LATEST_VERSION, packages: [pkg], warnings: [] }, sources };
 }
 

@@ -26,7 +26,7 @@ export interface Package {
   flat?: { version?: string };
   entries: Entry[];
   /** In place of entries: the directory among the sources that is an image of `/`, and the paths that it was staged at. */
-  image?: { root: string; stagedAt: string[] };
+  stage?: { root: string; stagedAt: string[] };
 }
 
 export interface Entry {

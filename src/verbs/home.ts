@@ -7,7 +7,7 @@ import { RinstallError, tolerating } from "../errors.js";
 import { accountOfInvoker, invokerOf } from "../os/accounts.js";
 import { lineageOf } from "../os/paths.js";
 
-/** Refuses another user's home under sudo, doas and pkexec. Elsewhere it may be meant, and gives a warning. */
+/** Refuses another user's home under sudo, doas and pkexec. OtherSite it may be meant, and gives a warning. */
 export async function checkHome({ values }: Directories, env: Environment): Promise<string | undefined> {
   const self = process.geteuid?.();
   const home = homeOf(env);

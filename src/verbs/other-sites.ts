@@ -10,7 +10,7 @@ interface Place extends Pick<SiteOptions, "scope" | "directories"> {
   flags: string[];
 }
 
-export interface Elsewhere {
+export interface OtherSite {
   flags: string[];
   packages: string[];
   /** Changing it takes root. */
@@ -18,7 +18,7 @@ export interface Elsewhere {
 }
 
 /** Each usual place but the one that `options` lead to, if it has packages. */
-export async function packagesElsewhere(options: SiteOptions, packages: readonly string[] = []): Promise<Elsewhere[]> {
+export async function otherSitesOf(options: SiteOptions, packages: readonly string[] = []): Promise<OtherSite[]> {
   const { cwd, env, destdir } = options;
   const under = (prefix: string, localstatedir?: string): Place => ({
     flags: ["--prefix", prefix, ...(localstatedir ? ["--localstatedir", localstatedir] : [])],
@@ -35,7 +35,7 @@ export async function packagesElsewhere(options: SiteOptions, packages: readonly
   const stateOf = async (each: SiteOptions): Promise<string | undefined> =>
     siteOf(await directoriesOf({ ...each, onWarning: undefined }), packages, each).state?.location;
   const seen = new Set([await stateOf(options).catch(() => undefined)]);
-  const found: Elsewhere[] = [];
+  const found: OtherSite[] = [];
   for (const { flags, ...place } of places) {
     try {
       const location = (await stateOf({ cwd, env, destdir, ...place })) as string;

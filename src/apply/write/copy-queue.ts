@@ -8,7 +8,7 @@ import type { Written } from "./new-file.js";
 export interface FileCopy {
   /** A path, or a position in the spool. */
   source: string | number;
-  staged: string;
+  temporary: string;
   mode: number;
   size: number;
   mtime: number;
@@ -23,7 +23,7 @@ const STAT_FIELDS = 4;
 
 /** All that a thread needs, in a form that is cheap to send to it. */
 export interface SharedQueue {
-  /** Each copy's source and staged path, joined by NUL. */
+  /** Each copy's source and temporary path, joined by NUL. */
   paths: string;
   modes: Uint16Array;
   sizes: Float64Array;
@@ -57,16 +57,16 @@ export class CopyQueue {
     const [modes, sizes] = [new Uint16Array(copies.length), new Float64Array(copies.length)];
     const bounds: number[] = [];
     let [weight, directory] = [BATCH_WEIGHT, ""];
-    copies.forEach(({ source, staged, mode, size }, index) => {
+    copies.forEach(({ source, temporary, mode, size }, index) => {
       // Threads that create files in one directory wait for each other, so a batch likes to end with its directory.
-      const isNewDirectory = parentOf(staged) !== directory;
+      const isNewDirectory = parentOf(temporary) !== directory;
       if (weight >= BATCH_WEIGHT || (isNewDirectory && weight >= BATCH_WEIGHT / 8)) {
         bounds.push(index);
         weight = 0;
       }
-      directory = parentOf(staged);
+      directory = parentOf(temporary);
       weight += FILE_WEIGHT + size;
-      paths.push(typeof source === "string" ? source : "", staged);
+      paths.push(typeof source === "string" ? source : "", temporary);
       modes[index] = mode;
       sizes[index] = size;
     });
@@ -107,12 +107,12 @@ export class CopyQueue {
       for (let index = bounds[batch] as number; index < (bounds[batch + 1] as number); index++) {
         this.current = index;
         const source = this.paths[2 * index] as string;
-        const staged = this.paths[2 * index + 1] as string;
+        const temporary = this.paths[2 * index + 1] as string;
         const metadata = { mode: modes[index] as number, size: sizes[index] as number, mtime: mtimes[index] };
         const written = !source
-          ? yield* this.watch(copySpooled(spool as number, positions[index] as number, staged, metadata))
-          : (copySmall(source, staged, metadata, hasher) ??
-            (yield* this.watch(copyInPieces(source, staged, metadata, hasher))));
+          ? yield* this.watch(copySpooled(spool as number, positions[index] as number, temporary, metadata))
+          : (copySmall(source, temporary, metadata, hasher) ??
+            (yield* this.watch(copyInPieces(source, temporary, metadata, hasher))));
         if (!written) return;
         this.store(index, written);
         if (!this.advance(FILE_WEIGHT)) return;

@@ -5,7 +5,7 @@ import type { Pauses } from "../pauses.js";
 import { CopyQueue, FILE_WEIGHT } from "./copy-queue.js";
 import type { CopyThreads } from "./copy-threads.js";
 import type { WorkerReport } from "./copy-worker.js";
-import { failureOf, type StagedFile } from "./temporary-file.js";
+import { failureOf, type TemporaryFile } from "./temporary-file.js";
 
 /** Whether any thread can make it. */
 export function isPlainCopy({ content, owner, attributes }: Write): boolean {
@@ -16,18 +16,18 @@ export function isPlainCopy({ content, owner, attributes }: Write): boolean {
   );
 }
 
-/** Stages the files that are plain copies, on every thread. No thread is still writing when it ends. */
-export async function stageCopies(
-  files: readonly StagedFile[],
+/** Writes the files that are plain copies, on every thread. No thread is still writing when it ends. */
+export async function writeCopies(
+  files: readonly TemporaryFile[],
   hasher: Hasher | undefined,
   pauses: Pauses,
   threads: CopyThreads,
 ): Promise<void> {
   let spool: number | undefined;
-  const copies = files.map(({ operation: { content, mode, mtime }, staged }) => {
+  const copies = files.map(({ operation: { content, mode, mtime }, temporary }) => {
     if (content.type === "member") spool = content.archive.spool;
     const { size, path, spooledAt } = content as { size: number; path?: string; spooledAt: number };
-    return { source: path ?? spooledAt, staged, mode, size, mtime: mtime as number };
+    return { source: path ?? spooledAt, temporary, mode, size, mtime: mtime as number };
   });
   const total = copies.reduce((sum, { size }) => sum + FILE_WEIGHT + size, 0);
   const queue = CopyQueue.of(copies, hasher !== undefined, spool);
@@ -45,12 +45,12 @@ export async function stageCopies(
   } catch (error) {
     queue.stop();
     await finished();
-    throw failureOf((files[queue.current] as StagedFile).operation, error);
+    throw failureOf((files[queue.current] as TemporaryFile).operation, error);
   }
   const failure = (await finished()).find((report) => report !== null);
-  if (failure) throw failureOf((files[failure.index] as StagedFile).operation, failure.error);
+  if (failure) throw failureOf((files[failure.index] as TemporaryFile).operation, failure.error);
   queue.results().forEach((written, index) => {
-    const file = files[index] as StagedFile;
+    const file = files[index] as TemporaryFile;
     if (!written) throw systemError(`write ${file.operation.path}`, new Error("a copying thread died"));
     const { content } = file.operation;
     if (content.type === "member") written.checksum = content.checksum;

@@ -1,4 +1,4 @@
-// Creating one staged file. Nothing here ever opens an existing name for writing.
+// Creating one temporary file. Nothing here ever opens an existing name for writing.
 import {
   closeSync,
   ftruncateSync,

@@ -12,19 +12,19 @@ import { makeDirectory } from "../files.js";
 import type { PlannedSwap } from "../group.js";
 import { type Inventory, type Journal, namesOf } from "../journal.js";
 import type { Pauses } from "../pauses.js";
-import { isPlainCopy, stageCopies } from "./copy.js";
+import { isPlainCopy, writeCopies } from "./copy.js";
 import { copyInPieces, preserve } from "./copy-file.js";
 import type { CopyThreads } from "./copy-threads.js";
-import { splitLinks, stageLinks } from "./hard-links.js";
+import { splitLinks, writeHardLinks } from "./hard-links.js";
 import { applyMetadata, prepareAttributes } from "./metadata.js";
 import { type Written, writeBytes, writeLink, writeTexts } from "./new-file.js";
-import { failureOf, runCopy, type StagedFile } from "./temporary-file.js";
+import { failureOf, runCopy, type TemporaryFile } from "./temporary-file.js";
 
 /** Builds every swap under its temporary name, beside its destination. */
-export class Staging {
+export class Temporaries {
   /** Those that were made, and those that hold temporary names. */
   readonly directories: string[] = [];
-  private readonly files: StagedFile[] = [];
+  private readonly files: TemporaryFile[] = [];
 
   constructor(
     private readonly planned: readonly PlannedSwap[],
@@ -34,21 +34,21 @@ export class Staging {
   ) {}
 
   /** Everything but the records. Gives the regular files, for flushing. */
-  async stageContent(pauses: Pauses, threads: CopyThreads): Promise<string[]> {
+  async writeContent(pauses: Pauses, threads: CopyThreads): Promise<string[]> {
     const { files, directories } = this;
     const owned: [MakeDirectory, string][] = [];
     this.planned.forEach(({ swap, members }, index) => {
-      const root = namesOf(this.journal, index).staged;
+      const root = namesOf(this.journal, index).temporary;
       directories.push(parentOf(root));
       for (const operation of members) {
-        const staged = root + operation.location.slice(swap.location.length);
+        const temporary = root + operation.location.slice(swap.location.length);
         if (operation.action === "mkdir") {
-          directories.push(stageDirectory(operation, staged));
-          if (operation.owner) owned.push([operation, staged]);
+          directories.push(writeDirectory(operation, temporary));
+          if (operation.owner) owned.push([operation, temporary]);
         } else
           files.push({
             operation: this.timed(operation),
-            staged,
+            temporary,
             nested: operation.location !== swap.location,
             written: undefined,
           });
@@ -60,32 +60,32 @@ export class Staging {
       owned.length > 0 || files.some(({ operation }) => operation.attributes || operation.content.type === "original");
     const accessOf = needsAttributes ? await prepareAttributes() : undefined;
     const { firsts, links } = splitLinks(files);
-    const ofType = (type: WriteContent["type"]): StagedFile[] =>
+    const ofType = (type: WriteContent["type"]): TemporaryFile[] =>
       firsts.filter(({ operation }) => operation.content.type === type);
 
     const plainCopies = firsts.filter(({ operation }) => isPlainCopy(operation));
-    await stageCopies(plainCopies, hasher, pauses, threads);
+    await writeCopies(plainCopies, hasher, pauses, threads);
     const members = ofType("member");
-    if (members.length > 0) await (await import("./unpack.js")).stageMembers(members, pauses);
+    if (members.length > 0) await (await import("./unpack.js")).writeMembers(members, pauses);
     for (const file of ofType("original")) {
       const original = file.operation.content as Original;
-      await runCopy(file, preserve(original, file.staged, accessOf as NonNullable<typeof accessOf>), pauses);
+      await runCopy(file, preserve(original, file.temporary, accessOf as NonNullable<typeof accessOf>), pauses);
     }
     for (const file of firsts)
-      if (!file.written && file.operation.content.type !== "record") await stageOther(file, hasher, pauses);
-    await stageLinks(links, hasher, pauses);
+      if (!file.written && file.operation.content.type !== "record") await writeOther(file, hasher, pauses);
+    await writeHardLinks(links, hasher, pauses);
     // Last, so that its owner cannot swap paths in a directory while it is being filled.
-    for (const [operation, staged] of owned.reverse()) giveDirectory(operation, staged);
-    return files.filter(({ written }) => written?.isRegular).map(({ staged }) => staged);
+    for (const [operation, temporary] of owned.reverse()) giveDirectory(operation, temporary);
+    return files.filter(({ written }) => written?.isRegular).map(({ temporary }) => temporary);
   }
 
   /** They come last, because they hold the checksums of the rest. Gives their files. */
-  stageRecords(withStamps: boolean): string[] {
+  writeRecords(withStamps: boolean): string[] {
     const { records } = this;
-    const byLocation = new Map<string, StagedFile>();
+    const byLocation = new Map<string, TemporaryFile>();
     for (const file of records.length > 0 ? this.files : []) byLocation.set(file.operation.location, file);
-    for (const file of records) stageRecord(file, byLocation, withStamps);
-    return records.map(({ staged }) => staged);
+    for (const file of records) writeRecord(file, byLocation, withStamps);
+    return records.map(({ temporary }) => temporary);
   }
 
   warnings(): string[] {
@@ -98,7 +98,7 @@ export class Staging {
 
   inventories(): Inventory[] {
     let next = 0;
-    const nextSignature = (): string => signatureOf(((this.files[next++] as StagedFile).written as Written).stats);
+    const nextSignature = (): string => signatureOf(((this.files[next++] as TemporaryFile).written as Written).stats);
     return this.planned.map(({ swap, members }) =>
       members.map(({ action, location }) => [
         location.slice(swap.location.length),
@@ -107,7 +107,7 @@ export class Staging {
     );
   }
 
-  private get records(): StagedFile[] {
+  private get records(): TemporaryFile[] {
     return this.files.filter(({ operation }) => operation.content.type === "record");
   }
 
@@ -116,11 +116,11 @@ export class Staging {
   }
 }
 
-function giveDirectory({ path, mode, owner, attributes }: MakeDirectory, staged: string): void {
+function giveDirectory({ path, mode, owner, attributes }: MakeDirectory, temporary: string): void {
   try {
-    const fd = openSync(staged, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
+    const fd = openSync(temporary, constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW);
     try {
-      applyMetadata(fd, staged, { mode, owner, attributes });
+      applyMetadata(fd, temporary, { mode, owner, attributes });
     } finally {
       closeSync(fd);
     }
@@ -129,34 +129,34 @@ function giveDirectory({ path, mode, owner, attributes }: MakeDirectory, staged:
   }
 }
 
-function stageDirectory({ path, mode, owner }: MakeDirectory, staged: string): string {
+function writeDirectory({ path, mode, owner }: MakeDirectory, temporary: string): string {
   try {
-    makeDirectory(staged, owner ? 0o700 : mode);
-    return staged;
+    makeDirectory(temporary, owner ? 0o700 : mode);
+    return temporary;
   } catch (error) {
     throw systemError(`create ${path}`, error);
   }
 }
 
-async function stageOther(file: StagedFile, hasher: Hasher | undefined, pauses: Pauses): Promise<void> {
-  const { operation, staged } = file;
+async function writeOther(file: TemporaryFile, hasher: Hasher | undefined, pauses: Pauses): Promise<void> {
+  const { operation, temporary } = file;
   const { content } = operation;
   try {
-    if (content.type === "link") file.written = writeLink(staged, content.target);
-    if (content.type === "bytes") file.written = writeBytes(staged, content.bytes, operation, hasher);
+    if (content.type === "link") file.written = writeLink(temporary, content.target);
+    if (content.type === "bytes") file.written = writeBytes(temporary, content.bytes, operation, hasher);
   } catch (error) {
     throw failureOf(operation, error);
   }
-  if (content.type === "file") await runCopy(file, copyInPieces(content.path, staged, operation, hasher), pauses);
+  if (content.type === "file") await runCopy(file, copyInPieces(content.path, temporary, operation, hasher), pauses);
   if (pauses.isDue) await pauses.take("staging", 1);
 }
 
-function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamps: boolean): void {
+function writeRecord(file: TemporaryFile, files: Map<string, TemporaryFile>, withStamps: boolean): void {
   const { record, isPublic } = file.operation.content as RecordContent;
   const now = Date.now();
   const complete = (entry: FileEntry): FileEntry => {
     if (entry.awaits === undefined) return entry;
-    const { written, nested } = files.get(entry.awaits) as StagedFile & { written: Written };
+    const { written, nested } = files.get(entry.awaits) as TemporaryFile & { written: Written };
     const stamp = withStamps && nested ? settledStampOf(written.stats, now) : undefined;
     return Object.assign(entry, {
       checksum: written.checksum as string,
@@ -170,7 +170,7 @@ function stageRecord(file: StagedFile, files: Map<string, StagedFile>, withStamp
     const texts = isPublic
       ? serializeRecord({ ...record, displaced }, (entry) => redacted(complete(entry)))
       : serializeRecord(record, complete);
-    file.written = writeTexts(file.staged, texts, file.operation);
+    file.written = writeTexts(file.temporary, texts, file.operation);
   } catch (error) {
     throw failureOf(file.operation, error);
   }

@@ -3,17 +3,21 @@ import type { Write } from "../../plan/types.js";
 import type { Pauses } from "../pauses.js";
 import type { Written } from "./new-file.js";
 
-/** One file to stage. */
-export interface StagedFile {
+/** One file to write under a temporary name. */
+export interface TemporaryFile {
   operation: Write;
-  staged: string;
+  temporary: string;
   /** Inside a new tree, where the rename will not move its change time. */
   nested: boolean;
   written?: Written;
 }
 
 /** Runs a file's copy to its end, with pauses. */
-export async function runCopy(file: StagedFile, pieces: Generator<number, Written>, pauses: Pauses): Promise<Written> {
+export async function runCopy(
+  file: TemporaryFile,
+  pieces: Generator<number, Written>,
+  pauses: Pauses,
+): Promise<Written> {
   try {
     let piece = pieces.next();
     for (; !piece.done; piece = pieces.next()) {

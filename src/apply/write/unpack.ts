@@ -6,21 +6,21 @@ import type { ArchiveFile, Content } from "../../source/types.js";
 import type { Pauses } from "../pauses.js";
 import { copyInPieces, copySpooled } from "./copy-file.js";
 import { NewFile } from "./new-file.js";
-import { failureOf, runCopy, type StagedFile } from "./temporary-file.js";
+import { failureOf, runCopy, type TemporaryFile } from "./temporary-file.js";
 
 type Member = Extract<Content, { type: "member" }>;
 
-const memberOf = ({ operation }: StagedFile): Member => operation.content as Member;
+const memberOf = ({ operation }: TemporaryFile): Member => operation.content as Member;
 
-/** Stages those members of one archive that are not written yet. */
-export async function stageMembers(files: readonly StagedFile[], pauses: Pauses): Promise<void> {
-  const { archive } = memberOf(files[0] as StagedFile);
+/** Writes those members of one archive that are not written yet. */
+export async function writeMembers(files: readonly TemporaryFile[], pauses: Pauses): Promise<void> {
+  const { archive } = memberOf(files[0] as TemporaryFile);
   const { spool } = archive;
   for (const file of spool === undefined ? [] : files) {
     const { spooledAt, size, checksum } = memberOf(file);
     if (file.written || spooledAt === undefined) continue;
     (
-      await runCopy(file, copySpooled(spool as number, spooledAt, file.staged, { ...file.operation, size }), pauses)
+      await runCopy(file, copySpooled(spool as number, spooledAt, file.temporary, { ...file.operation, size }), pauses)
     ).checksum = checksum;
   }
   // Before the flush, which would write the spool to disk too.
@@ -31,8 +31,8 @@ export async function stageMembers(files: readonly StagedFile[], pauses: Pauses)
 }
 
 /** A second pass through the archive. */
-async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[], pauses: Pauses): Promise<void> {
-  const waiting = new Map<number, StagedFile>();
+async function streamMembers(archive: ArchiveFile, files: readonly TemporaryFile[], pauses: Pauses): Promise<void> {
+  const waiting = new Map<number, TemporaryFile>();
   for (const file of files.toReversed()) waiting.set(memberOf(file).index, file);
   const firsts = new Map(waiting);
   const hasher = await createHasher();
@@ -40,7 +40,7 @@ async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[],
   let done = 0;
   let output: NewFile | undefined;
 
-  function sinkOf(file: StagedFile): Sink {
+  function sinkOf(file: TemporaryFile): Sink {
     const blaming = (work: () => void): void => {
       try {
         work();
@@ -49,7 +49,7 @@ async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[],
       }
     };
     blaming(() => {
-      output = new NewFile(file.staged, file.operation, hasher);
+      output = new NewFile(file.temporary, file.operation, hasher);
       output.isSparse = memberOf(file).isSparse === true;
     });
     return {
@@ -69,7 +69,7 @@ async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[],
   try {
     await scanArchive(archive, {
       loneName: ANY_NAME,
-      onMember: (_member, index) => (waiting.has(index) ? sinkOf(waiting.get(index) as StagedFile) : undefined),
+      onMember: (_member, index) => (waiting.has(index) ? sinkOf(waiting.get(index) as TemporaryFile) : undefined),
       between: async () => {
         if (pauses.isDue) await pauses.take("staging", done / total);
         return waiting.size === 0;
@@ -80,13 +80,14 @@ async function streamMembers(archive: ArchiveFile, files: readonly StagedFile[],
   }
 
   for (const file of files) {
-    const first = firsts.get(memberOf(file).index) as StagedFile;
+    const first = firsts.get(memberOf(file).index) as TemporaryFile;
     if (first.written?.checksum !== memberOf(file).checksum) {
       throw new RinstallError("changed-meanwhile", `${archive.name} changed after the plan was made`, {
         hint: "run the command again",
       });
     }
     // A member that goes to several places is streamed once, and copied.
-    if (file !== first) await runCopy(file, copyInPieces(first.staged, file.staged, file.operation, hasher), pauses);
+    if (file !== first)
+      await runCopy(file, copyInPieces(first.temporary, file.temporary, file.operation, hasher), pauses);
   }
 }

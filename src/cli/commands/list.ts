@@ -3,7 +3,7 @@ import type { PackageSummary } from "../../inspect/summary.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../installation.js";
-import { notesOfElsewhere } from "../other-sites.js";
+import { notesOfOtherSites } from "../other-sites.js";
 import { columns } from "../report/terminal.js";
 import { SITE_FLAGS } from "../shared-flags.js";
 
@@ -29,7 +29,7 @@ export default defineCommand({
       () => (flags.long && !isEmpty ? tableOf(summariesOf(installation)) : installation.packages.map(printable)),
       () => ({ packages: summariesOf(installation), warnings: terminal.warnings }),
     );
-    for (const note of isEmpty ? await notesOfElsewhere(flags, context) : []) terminal.note(note);
+    for (const note of isEmpty ? await notesOfOtherSites(flags, context) : []) terminal.note(note);
   },
 });
 

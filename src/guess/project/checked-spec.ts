@@ -17,7 +17,7 @@ export interface Settings {
   version?: { from: string };
 }
 
-export class Draft {
+export class CheckedSpec {
   readonly proposals: Proposal[] = [];
   private readonly files = new Map<string, Claim>();
   private readonly directories = new Set<string>();

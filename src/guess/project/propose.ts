@@ -7,7 +7,7 @@ import { type Guess, isProposal, type Omission, type Proposal } from "../recogni
 import { destinationOf } from "../spec-text.js";
 import { survey } from "../survey.js";
 import { cargoManifestOf } from "./cargo.js";
-import { Draft, type Settings } from "./checked-spec.js";
+import { CheckedSpec, type Settings } from "./checked-spec.js";
 import { commentsOn } from "./comments.js";
 import { guessFiles } from "./files.js";
 import type { Manifest } from "./manifest.js";
@@ -29,7 +29,7 @@ export async function proposeSpec(root: string, env: Environment, schema: string
   const files = survey(root);
 
   const isSound = async (name: string, settings: Settings): Promise<boolean> =>
-    (await new Draft(sources, name, settings).add()) === undefined;
+    (await new CheckedSpec(sources, name, settings).add()) === undefined;
   const ownName = manifest.name ?? basename(root).replace(/-v?\d+(\.\d+)+$/, "");
   const name = (await isSound(ownName, {})) ? ownName : "project";
   const from =
@@ -43,7 +43,7 @@ export async function proposeSpec(root: string, env: Environment, schema: string
   const found = guessFiles(files, name, version !== undefined, manifest.guesses).filter((guess) => !isBundled(guess));
   const guesses = [...manifest.guesses, ...found];
 
-  const draft = new Draft(sources, name, { type: cargoOutput ? "rust" : undefined, version });
+  const draft = new CheckedSpec(sources, name, { type: cargoOutput ? "rust" : undefined, version });
   const omissions = guesses.filter((guess): guess is Omission => !isProposal(guess));
   for (const proposal of withoutCollisions(guesses.filter(isProposal))) {
     const reason = await draft.add(proposal);

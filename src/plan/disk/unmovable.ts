@@ -4,16 +4,16 @@ import { accessSync, constants, readFileSync, type Stats, statSync } from "node:
 import { ABSENT, hasCode, tolerating } from "../../errors.js";
 import { isWithin, parentOf } from "../../os/paths.js";
 
-export interface Pin {
+export interface Obstacle {
   problem: string;
   hint: string;
 }
 
-export class Pins {
+export class UnmovableFiles {
   private mountPoints?: Set<string>;
   private readonly self = process.geteuid?.();
 
-  pinOf(location: string, stats: Stats): Pin | undefined {
+  obstacleAt(location: string, stats: Stats): Obstacle | undefined {
     this.mountPoints ??= readMountPoints();
     const isMounted = stats.isDirectory()
       ? [...this.mountPoints].some((point) => isWithin(location, point))

@@ -12,12 +12,12 @@ const REASONS = {
 
 /** Reads the new versions beforehand, because an archive gives them only in one pass. */
 export async function mergerFor(
-  { layout, outgoing, hasher, draft }: InstallPlanning,
+  { claimed, outgoing, hasher, draft }: InstallPlanning,
   sources: SourceTree,
 ): Promise<InstallPlanning["merge"]> {
   const theirs = new Map<FileClaim, Uint8Array>();
   const unread: FileClaim[] = [];
-  for (const [location, claim] of layout.files) {
+  for (const [location, claim] of claimed.files) {
     const { content } = claim;
     if (outgoing.get(location)?.entry.replace !== false || content.type === "link") continue;
     if (content.type === "bytes") theirs.set(claim, content.bytes);

@@ -9,7 +9,7 @@ import { type FileEntry, formatMode, isLink, type RecordEntry } from "../../reco
 import { settledStampOf, signatureOf } from "../../record/stamp.js";
 import { type Inheritance, type Inheritor, ownerTextOf } from "../access/inherit.js";
 import type { Access } from "../access/rule.js";
-import type { Layout } from "../claim-map.js";
+import type { ClaimMap } from "../claim-map.js";
 import { type ExistingFile, existingFileOf } from "../disk/existing-file.js";
 import type { SystemOwners } from "../disk/system-owners.js";
 import type { Planning } from "../planning.js";
@@ -30,7 +30,7 @@ export interface FileOptions {
 }
 
 export interface InstallPlanning extends Planning {
-  layout: Layout;
+  claimed: ClaimMap;
   options: FileOptions;
   /** Locations of the NAME.new files that the plan writes. */
   offers: Set<string>;
@@ -101,7 +101,7 @@ export function refreshFile(planning: InstallPlanning, existing: ExistingFile): 
   const inheritance =
     !stats.isFile() || inheritor.isSettled(existing) ? undefined : inheritor.from(existing, "replaced");
   const needsWrite = inheritance?.isChange || nameOf(claim.path) !== nameOf(location);
-  if (needsWrite && !(claim.config && planning.draft.pins.pinOf(location, stats))) {
+  if (needsWrite && !(claim.config && planning.draft.unmovable.obstacleAt(location, stats))) {
     replaceFile(planning, existing);
     return;
   }
@@ -118,7 +118,7 @@ export function leaveFile(planning: InstallPlanning, existing: ExistingFile, ent
   linkGroupOf(planning, claim)?.left.push(existing);
   const { mtime } = claim;
   if (mtime !== undefined && mtime === (previous as FileEntry | undefined)?.avoidedTime) entry.avoidedTime = mtime;
-  else if (!hasTime(stats, mtime) && !(claim.config && planning.draft.pins.pinOf(location, stats)))
+  else if (!hasTime(stats, mtime) && !(claim.config && planning.draft.unmovable.obstacleAt(location, stats)))
     planning.draft.times.push({ location, signature: signatureOf(stats), mtime });
 }
 
@@ -159,9 +159,9 @@ export function recordEntryOf(
 }
 
 export function ownFile(planning: InstallPlanning, claim: FileClaim, location: string, entry: RecordEntry): void {
-  const { ledger, layout, options } = planning;
+  const { ledger, claimed, options } = planning;
   if (options.record === false) return;
-  for (const pkg of [claim.package, ...(layout.sharers.get(location) ?? [])]) {
+  for (const pkg of [claim.package, ...(claimed.sharers.get(location) ?? [])]) {
     ledger.own(pkg, location, entry);
     needDirectory(planning, pkg, parentOf(claim.path));
   }

@@ -19,7 +19,7 @@ import {
 } from "./actions.js";
 import { planConfig } from "./config-file.js";
 import { emptiesOut } from "./removed-file.js";
-import { isAdoptable, refuseStranger } from "./unowned-file.js";
+import { isAdoptable, refuseUnowned } from "./unowned-file.js";
 
 export function planFile(planning: InstallPlanning, claim: FileClaim, location: string): void {
   const { disk, draft, ledger, outgoing, options } = planning;
@@ -85,7 +85,7 @@ function planReplacement(planning: InstallPlanning, existing: ExistingFile): voi
     displaceFile(planning, existing);
     installFile(planning, claim, location, stats);
   } else {
-    refuseStranger(planning, existing);
+    refuseUnowned(planning, existing);
   }
 }
 

@@ -31,19 +31,19 @@ export function planConfig(planning: InstallPlanning, existing: ExistingFile): v
   const { draft, options } = planning;
   const standing = threeWay(existing);
   // Mounted or immutable configuration is the user's, whatever it holds.
-  const isPinned = draft.pins.pinOf(location, stats) !== undefined;
+  const isUnmovable = draft.unmovable.obstacleAt(location, stats) !== undefined;
 
   if (standing === "current") {
     if (previous) refreshFile(planning, existing);
     else draft.keep(claim.package, claim.path, "skip-config", claim.source);
-  } else if (standing === "unedited" && !isPinned) {
+  } else if (standing === "unedited" && !isUnmovable) {
     replaceFile(planning, existing);
   } else if (options.updateConfig) {
     if (previous) draft.setAside(claim.package, claim.path, stats);
     else displaceFile(planning, existing);
     replaceFile(planning, existing);
   } else {
-    planEdited(planning, existing, standing !== "edited", !isPinned);
+    planEdited(planning, existing, standing !== "edited", !isUnmovable);
   }
 }
 
@@ -112,7 +112,7 @@ function keepEdited(
   const { access, isChange } = inheritance;
   // A new file in its place would part from its other names.
   const isRewritten =
-    isChange && stats.nlink === 1 && local.identity !== undefined && !draft.pins.pinOf(location, stats);
+    isChange && stats.nlink === 1 && local.identity !== undefined && !draft.unmovable.obstacleAt(location, stats);
   const change = `${disk.show(claim.path)} keeps your edits, and ${claim.package} asks for other access to it`;
   if (isRewritten) {
     inheritance.announce();
@@ -182,9 +182,9 @@ function offerLocationOf({ disk }: Planning, { path }: FileClaim): string {
 function offer(planning: InstallPlanning, edited: ExistingFile): void {
   const claim = { ...edited.claim, path: edited.claim.path + OFFER_SUFFIX, config: true };
   const location = offerLocationOf(planning, edited.claim);
-  const { layout, disk, draft, ledger } = planning;
+  const { claimed, disk, draft, ledger } = planning;
   const stats = disk.stat(claim.path);
-  const isClaimed = layout.files.has(location) || layout.directories.has(location) || draft.removed.has(location);
+  const isClaimed = claimed.files.has(location) || claimed.directories.has(location) || draft.removed.has(location);
   if (isClaimed || ledger.ownersOf(location).length > 0 || stats?.isDirectory()) {
     const hint = "pass --update-config to replace the edited file, which is set aside";
     refuse(planning, claim, "is taken, so the new configuration has nowhere to go", hint);
@@ -206,5 +206,5 @@ function offer(planning: InstallPlanning, edited: ExistingFile): void {
 
 function keepOffer(planning: InstallPlanning, claim: FileClaim, location: string): void {
   const entry = planning.outgoing.get(location)?.entry;
-  if (entry?.offered && !planning.layout.files.has(location)) ownFile(planning, claim, location, entry);
+  if (entry?.offered && !planning.claimed.files.has(location)) ownFile(planning, claim, location, entry);
 }

@@ -27,7 +27,7 @@ export function removeFile(
     if (!stats) return false;
     if (stats.isDirectory()) return true;
     // Mounted or immutable configuration is the user's, whatever it holds.
-    if (!entry.replace && draft.pins.pinOf(location, stats)) return true;
+    if (!entry.replace && draft.unmovable.obstacleAt(location, stats)) return true;
     if (discardEdits || FileVersion.onDisk(location, stats, hasher, entry).equals(FileVersion.recorded(entry)))
       return false;
     if (!entry.replace && !isNeeded) return true;

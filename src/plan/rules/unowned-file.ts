@@ -3,7 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
 import { childOf } from "../../os/paths.js";
-import type { Layout } from "../claim-map.js";
+import type { ClaimMap } from "../claim-map.js";
 import type { ExistingFile } from "../disk/existing-file.js";
 import type { SystemOwners } from "../disk/system-owners.js";
 import type { Planning } from "../planning.js";
@@ -13,19 +13,19 @@ import { type FileOptions, type InstallPlanning, refuse } from "./actions.js";
 const STANDARD_DIRECTORY =
   /^(\/[^/]+|\/usr\/local|\/home\/[^/]+)$|\/(\.local|\.config|s?bin|etc|var|games|include|lib(32|64|exec)?|share|src|doc|info|man|man\w|locale|pkgconfig|applications|icons)$/;
 
-/** Asks the package manager only if some file in the way is a stranger's. A destdir is not the machine's own tree. */
+/** Asks the package manager only if some file in the way is unowned. A destdir is not the machine's own tree. */
 export async function systemOwnersIn(
   planning: Planning,
-  layout: Layout,
+  claimed: ClaimMap,
   { adopt, env }: FileOptions,
 ): Promise<SystemOwners> {
   const { disk, ledger, outgoing } = planning;
   const locations: string[] = [];
-  for (const [location, claim] of disk.destdir ? [] : layout.files) {
+  for (const [location, claim] of disk.destdir ? [] : claimed.files) {
     const isKnown = outgoing.has(location) || ledger.ownersOf(location).length > 0;
     if (!isKnown && (adopt || !claim.config) && disk.stat(claim.path)) locations.push(location);
   }
-  const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(layout) : [];
+  const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(claimed) : [];
   if (locations.length + directories.length === 0) return { owners: new Map() };
   return (await import("../disk/system-owners.js")).systemOwnersOf([...locations, ...directories], env);
 }
@@ -38,7 +38,7 @@ export function isAdoptable(planning: InstallPlanning, { location, local, shippe
   return hasNoOwner(planning, location) && local.equals(shipped);
 }
 
-export function refuseStranger(planning: InstallPlanning, existing: ExistingFile): void {
+export function refuseUnowned(planning: InstallPlanning, existing: ExistingFile): void {
   const { claim, location } = existing;
   const { owners, failure } = planning.system;
   const owner = owners.get(location);
@@ -57,12 +57,12 @@ export function refuseStranger(planning: InstallPlanning, existing: ExistingFile
 
 /** The directories that an earlier `make install` made for these files alone go with them on uninstall. */
 export function adoptDirectories(planning: InstallPlanning): void {
-  const { layout, ledger, outgoing } = planning;
+  const { claimed, ledger, outgoing } = planning;
   const adopted = new Set<string>();
   // An rpm package need not list the directories that its files are in.
   const isOurs = (child: string): boolean =>
-    adopted.has(child) || outgoing.has(child) || (layout.files.has(child) && hasNoOwner(planning, child));
-  for (const location of adoptableDirectoriesOf(layout).sort((a, b) => b.length - a.length)) {
+    adopted.has(child) || outgoing.has(child) || (claimed.files.has(child) && hasNoOwner(planning, child));
+  for (const location of adoptableDirectoriesOf(claimed).sort((a, b) => b.length - a.length)) {
     if (!hasNoOwner(planning, location)) continue;
     const children = tolerating([...ABSENT, "EACCES"], () => readdirSync(location))?.map((name) =>
       childOf(location, name),
@@ -72,7 +72,7 @@ export function adoptDirectories(planning: InstallPlanning): void {
   for (const location of adopted) ledger.created.add(location);
 }
 
-function adoptableDirectoriesOf({ directories }: Layout): string[] {
+function adoptableDirectoriesOf({ directories }: ClaimMap): string[] {
   return [...directories].flatMap(([location, { path }]) =>
     !STANDARD_DIRECTORY.test(path) && existsSync(location) ? location : [],
   );

@@ -117,8 +117,8 @@ export class Keeper {
   }
 
   private getsOtherContent(location: string, entry: RecordEntry): boolean {
-    const { layout, hasher } = this.planning;
-    const content = layout.files.get(location)?.content;
+    const { claimed, hasher } = this.planning;
+    const content = claimed.files.get(location)?.content;
     return content !== undefined && !FileVersion.shipped(content, hasher, entry).equals(FileVersion.recorded(entry));
   }
 

@@ -22,7 +22,7 @@ export function discardCopies(planning: Planning, pkg: string): void {
 
 /** Plans all that changes in the state directory. Call it once the files are planned. */
 export async function planState(planning: InstallPlanning): Promise<void> {
-  const { packages, layout, disk, draft, ledger, options, isRollback, givenUp } = planning;
+  const { packages, claimed, disk, draft, ledger, options, isRollback, givenUp } = planning;
   if (!draft.site.state) return;
   const records = planRecords(planning);
   const keeps =
@@ -52,7 +52,7 @@ export async function planState(planning: InstallPlanning): Promise<void> {
       else if (options.keep !== false) discardFolder(planning, PREVIOUS, pkg);
     });
   }
-  planPrivacy(planning, records, { claims: layout.files, earlier });
+  planPrivacy(planning, records, { claims: claimed.files, earlier });
 }
 
 /** What is `adopted` was there all along, and so were its directories. */
@@ -63,7 +63,7 @@ function isSameVersion(
   record: PackageRecord,
   adopted: ReadonlySet<string>,
 ): boolean {
-  const { layout, disk, hasher } = planning;
+  const { claimed, disk, hasher } = planning;
   const own = ({ entries }: PackageRecord): RecordEntry[] => entries.filter(({ offered }) => !offered);
   const before = new Map(own(old).map((entry) => [entry.path, entry]));
   const entries = own(record).filter(({ path }) => !adopted.has(disk.locationOf(path)));
@@ -76,7 +76,7 @@ function isSameVersion(
     return false;
   const mayRenderAnew = addsForgottenValue(planning, pkg, old, record);
   return entries.every((entry) => {
-    const [earlier, claim] = [before.get(entry.path), layout.files.get(disk.locationOf(entry.path))];
+    const [earlier, claim] = [before.get(entry.path), claimed.files.get(disk.locationOf(entry.path))];
     const facts = (each: RecordEntry): string => `${each.replace} ${isLink(each) ? "" : each.mode}`;
     if (!earlier || !claim || facts(earlier) !== facts(entry)) return false;
     if (!isLink(earlier) && !isLink(entry) && earlier.owner !== entry.owner) return false;

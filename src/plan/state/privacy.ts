@@ -86,7 +86,7 @@ function closeOffers(
     const access = { ...original, mode: original.mode & offer.mode };
     const [write, stats] = [exposure.writeAt(location), disk.stat(entry.path)];
     if (write) Object.assign(write, access);
-    else if (stats?.isFile() && !draft.removed.has(location) && !draft.pins.pinOf(location, stats)) {
+    else if (stats?.isFile() && !draft.removed.has(location) && !draft.unmovable.obstacleAt(location, stats)) {
       if (!FileVersion.onDisk(location, stats, hasher).equals(FileVersion.recorded(entry))) continue;
       exposure.add(draft.rewrite(pkg, entry.path, { type: "file", path: location, size: stats.size }, access, stats));
       hasClosed = true;

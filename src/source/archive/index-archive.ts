@@ -1,6 +1,6 @@
 import { RinstallError } from "../../errors.js";
 import type { ArchiveFile, Content, FetchOptions } from "../types.js";
-import { surveyInto } from "./list-members.js";
+import { listMembersInto } from "./list-members.js";
 import { ANY_NAME, type Sink, scanArchive } from "./scan.js";
 import { Spool } from "./spool.js";
 import { StoredFile } from "./stored.js";
@@ -14,7 +14,7 @@ export async function indexArchive(
 ): Promise<ArchiveTree> {
   const spool = willApply ? await Spool.open(env?.TMPDIR || "/tmp") : undefined;
   const tree: ArchiveTree = new ArchiveTree((paths) => readMembers(archive, tree, paths));
-  await surveyInto(tree, archive, loneName, spool);
+  await listMembersInto(tree, archive, loneName, spool);
   return tree;
 }
 
