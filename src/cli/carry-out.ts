@@ -27,8 +27,7 @@ export async function carryOut<P extends Plan>(
     : await planner.plan();
   if (plan.unwritable.length > 0) plan.warnings.push(describeUnwritable(plan.unwritable));
   await report(terminal, plan, flags.yes === true);
-  for (const warning of plan.warnings) terminal.warn(warning);
-  for (const note of plan.notes) terminal.note(note);
+  terminal.relay(plan);
   if (!changesVisibly(plan)) terminal.note("everything is up to date");
   if (!flags.yes) terminal.tell(DRY_RUN_NOTICE);
   return plan;

@@ -1,4 +1,12 @@
-import { flagOf, type Scope, systemOnlyAmong, VARIABLE_NAMES, VARIABLES, type Variable } from "../dirs/variables.js";
+import {
+  flagOf,
+  type Scope,
+  systemOnlyAmong,
+  VARIABLE_NAMES,
+  VARIABLES,
+  type Variable,
+  type VariableValues,
+} from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import type { SiteOptions } from "../verbs/site.js";
 import type { Context, Flags, Values } from "./command.js";
@@ -125,6 +133,16 @@ export function commaSeparated(flag: string, values: readonly string[] | undefin
   if (items?.length === 0)
     throw new RinstallError("usage", `${flag} is empty`, { hint: "give it a name, or leave it out" });
   return items;
+}
+
+export function packagesFrom({ packages }: { packages?: string[] }): string[] | undefined {
+  return commaSeparated("--pkgs", packages);
+}
+
+/** The first directory flag that was given. */
+export function directoryFlagAmong(flags: VariableValues): string | undefined {
+  const name = VARIABLE_NAMES.find((each) => flags[each] !== undefined);
+  return name && flagOf(name);
 }
 
 export function contradiction(one: string, other: string): RinstallError {

@@ -1,5 +1,6 @@
 import { RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
+import type { ProjectOptions } from "../source/project.js";
 import type { Project } from "../source/types.js";
 import { openSource } from "../verbs/open.js";
 import { interruptibly } from "./carry-out.js";
@@ -9,14 +10,19 @@ import { contradiction, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-f
 type SourceValues = Values<typeof SOURCE_FLAGS & typeof PROJECT_FLAGS> & {
   tarball?: string;
   staged?: string;
-  willApply?: boolean;
 };
+
+export function projectOptionsFrom(flags: Values<typeof PROJECT_FLAGS>, { cwd, env }: Context): ProjectOptions {
+  const { packageDir, rustDebugTarget, rustTargetTriple } = flags;
+  return { cwd, env, packageDir, rustDebugTarget, rustTargetTriple };
+}
 
 /** Opens what the operand or a flag names; by default, the project in the working directory. */
 export async function projectFrom(
   flags: SourceValues,
   operand: string | undefined,
-  { cwd, env, terminal }: Context,
+  context: Context,
+  willApply?: boolean,
 ): Promise<Project> {
   const ways = {
     "--tarball": flags.tarball,
@@ -27,14 +33,17 @@ export async function projectFrom(
   const [one, other] = Object.entries(ways).flatMap(([way, value]) => (value === undefined ? [] : way));
   if (one && other) throw contradiction(one, other);
   return openSource({
-    ...flags,
-    cwd,
-    env,
+    ...projectOptionsFrom(flags, context),
+    tarball: flags.tarball,
+    name: flags.name,
+    version: flags.version,
+    sha256: flags.sha256,
+    willApply,
     source: operand ?? flags.staged,
     set: Object.fromEntries((flags.set ?? []).map(assignmentOf)),
     isStaged: flags.staged !== undefined,
     whileDownloading: (work) =>
-      interruptibly(terminal, {}, ({ signal, onProgress }) =>
+      interruptibly(context.terminal, {}, ({ signal, onProgress }) =>
         work({
           signal,
           // Without a known length, the bar creeps towards its end.

@@ -1,6 +1,6 @@
 import { addedFilesOf } from "../plan/disk/added-files.js";
-import type { AddedPath } from "./added-path.js";
 import type { Installation } from "./installation.js";
+import type { AddedPath } from "./types.js";
 
 export function addedPathsOf(installation: Installation, packages: readonly string[]): AddedPath[] {
   const { disk } = installation;

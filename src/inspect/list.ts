@@ -1,6 +1,6 @@
 import { isLink } from "../record/model.js";
 import type { Installation } from "./installation.js";
-import type { PackageSummary } from "./summary.js";
+import type { PackageSummary } from "./types.js";
 export function summariesOf(installation: Installation): PackageSummary[] {
   const { disk } = installation;
   return installation.recordsOf(installation.packages).map(([name, { path, details, entries }]) => {

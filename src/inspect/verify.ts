@@ -7,8 +7,8 @@ import { FileVersion } from "../plan/disk/file-version.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import { type FileEntry, formatMode, isLink, type PackageRecord, type RecordEntry } from "../record/model.js";
 import { isWithheld } from "../record/private.js";
-import type { Finding } from "./finding.js";
 import type { Installation } from "./installation.js";
+import type { Finding } from "./types.js";
 
 /** Compares the disk with the records. It reads every file: a stamp would not show a decaying disk. */
 export async function verify(

@@ -67,5 +67,5 @@ export function planFiles(
   }
   const { state } = draft.site;
   if (options.record !== false && state) for (const pkg of packages) needDirectory(planning, pkg, state.path);
-  draft.notes.push(...planning.inheritor.notes());
+  planning.inheritor.remarks.sumUp();
 }

@@ -20,6 +20,8 @@ import type { Plan } from "./types.js";
 export interface InstallOptions extends SelectionOptions, FileOptions {
   update?: boolean;
   mergeConfig?: boolean;
+  /** A staged tree that is no source. By default the destdir. */
+  skip?: string;
 }
 
 /** Plans an install or update. Reads the disk and never writes; throws every problem that it can foresee, together. */
@@ -42,12 +44,10 @@ export async function planInstall(
   draft.warnings.unshift(...project.spec.warnings);
   draft.notes.push(...(project.notes ?? []));
   const locate = (path: string): string => disk.locationOf(path);
-  const claims = await layOutProject(
-    project,
-    directories,
-    { ...options, destdir: site.destdir?.location, locate },
-    draft,
-  );
+  const { env, completions, exclude, userExtras } = options;
+  const selection = { packages: options.packages, completions, exclude, userExtras };
+  const where = { env, destdir: site.destdir?.location, skip: options.skip, locate };
+  const claims = await layOutProject(project, directories, { ...selection, ...where }, draft);
   const planning = await startInstalling(base, claims, options);
   if (options.mergeConfig)
     planning.merge = await (await import("./merge/merge-config.js")).mergerFor(planning, project.sources);

@@ -88,3 +88,13 @@ test("a hint quotes the name of a package", () => {
   box.write({ [`stage${box.prefix}/bin/t`]: "t" }).install("--staged", box.path("stage"), "--name", "a$(id) b");
   expect(box.refusesInstall("--staged", box.path("stage"), "--name", "c")).toContain("--name 'a$(id) b' --update");
 });
+
+test("an adoption by one package does not make another's new directory a repair", () => {
+  const yml = (a, b) => ({ "install.yml": spec({ a: `exe: [t]${a}`, b: `libs: [t]${b}` }, "0.4.0") });
+  const box = new Sandbox({ t: "t", ...yml("", "") });
+  box.install();
+  box.write({ "prefix/share/a/t": "t" }).source(yml(", data: [t]", ", directories: ['@prefix@/empty']"));
+  box.install("-U", "--adopt");
+  rollback(box, "b");
+  expect(box.exists("prefix/empty")).toBe(false);
+});

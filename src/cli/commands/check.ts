@@ -1,14 +1,18 @@
-import { flagOf, VARIABLE_NAMES } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import type { Difference } from "../../inspect/check/against-stage.js";
-import { checkProject } from "../../inspect/check/check.js";
-import { countFiles, rehearse } from "../../inspect/check/rehearse.js";
 import { printable } from "../../os/printable.js";
 import type { Project } from "../../source/types.js";
-import { directoriesOf } from "../../verbs/site.js";
+import { checkAgainstStage, checkProject } from "../../verbs/check.js";
 import { type Context, defineCommand, type Flags, type Values } from "../command.js";
 import { counted, type Terminal } from "../report/terminal.js";
-import { commaSeparated, DIRECTORY_FLAGS, PROJECT_FLAGS, SOURCE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
+import {
+  DIRECTORY_FLAGS,
+  directoryFlagAmong,
+  PROJECT_FLAGS,
+  packagesFrom,
+  SOURCE_FLAGS,
+  siteOptionsFrom,
+} from "../shared-flags.js";
 import { projectFrom } from "../source.js";
 
 const FLAGS = {
@@ -34,8 +38,7 @@ export default defineCommand({
   flags: FLAGS,
 
   async run(flags, [source], context) {
-    const variable = VARIABLE_NAMES.find((name) => flags[name] !== undefined);
-    const placing = flags.user ? "--user" : flags.system ? "--system" : variable && flagOf(variable);
+    const placing = flags.user ? "--user" : flags.system ? "--system" : directoryFlagAmong(flags);
     if (placing && flags.against === undefined)
       throw new RinstallError("usage", `${placing} needs --against`, {
         hint: "leave it out: a plain check tries both scopes with the default directories",
@@ -50,9 +53,8 @@ export default defineCommand({
 });
 
 async function validate(project: Project, flags: Values<typeof FLAGS>, { terminal }: Context): Promise<boolean> {
-  const { files, warnings } = await checkProject(project, commaSeparated("--pkgs", flags.packages));
-  for (const warning of warnings) terminal.warn(warning);
-  for (const note of project.notes ?? []) terminal.note(note);
+  const { files, warnings } = await checkProject(project, packagesFrom(flags));
+  terminal.relay({ warnings, notes: project.notes });
   const ok = passesStrictness(flags, terminal);
   const counts = `${counted(files.system, "file")} for the system, ${files.user} for a user`;
   terminal.report(
@@ -69,26 +71,19 @@ async function compare(
   context: Context,
 ): Promise<boolean> {
   const { terminal } = context;
-  const { compareWithStage, locateStage } = await import("../../inspect/check/against-stage.js");
-  const stage = locateStage(typed, context.cwd);
-  const options = siteOptionsFrom(flags, context);
-  const directories = await directoriesOf({ ...options, scope: options.scope ?? "system", destdir: stage });
-  const packages = commaSeparated("--pkgs", flags.packages);
-  const rehearsal = await rehearse(project, directories, { packages, skip: stage });
-  const differences = await compareWithStage(rehearsal, directories, stage);
-  for (const warning of rehearsal.plan.warnings) terminal.warn(warning);
-  for (const note of project.notes ?? []) terminal.note(note);
+  const site = siteOptionsFrom(flags, context);
+  const { scope, files, differences, warnings } = await checkAgainstStage(project, packagesFrom(flags), typed, site);
+  terminal.relay({ warnings, notes: project.notes });
 
-  const files = { [directories.scope]: countFiles(rehearsal) };
   const isAlike = differences.length === 0;
   const ok = passesStrictness(flags, terminal) && isAlike;
   const lineOf = (difference: Difference): string =>
     `${terminal.paintOut("red", difference.problem)} ${printable(difference.path + remarkOn(difference))}`;
   const verdict = isAlike ? `matches ${typed}` : `and ${typed} have ${counted(differences.length, "difference")}`;
-  const summary = printable(`${project.name} ${verdict}: ${counted(countFiles(rehearsal), "file")} planned`);
+  const summary = printable(`${project.name} ${verdict}: ${counted(files, "file")} planned`);
   terminal.answer(
     () => [...differences.map(lineOf), ...(terminal.quiet ? [] : [summary])],
-    () => ({ ok, files, differences, warnings: terminal.warnings }),
+    () => ({ ok, files: { [scope]: files }, differences, warnings: terminal.warnings }),
   );
   return ok;
 }

@@ -8,6 +8,7 @@ import {
   commaSeparated,
   contradiction,
   PROJECT_FLAGS,
+  packagesFrom,
   REFRESH_FLAGS,
   SITE_FLAGS,
   SOURCE_FLAGS,
@@ -105,19 +106,26 @@ export default defineCommand({
   },
 
   async run(flags, [source], context) {
+    const { update, force, adopt, updateConfig, mergeConfig, exclude, userExtras } = flags;
     const options = {
-      ...flags,
       ...siteOptionsFrom(flags, context),
+      packages: packagesFrom(flags),
+      completions: commaSeparated("--completions", flags.completions),
+      exclude,
+      userExtras,
+      update,
+      force,
+      adopt,
+      updateConfig,
+      mergeConfig,
       keep: !flags.noKeep,
       record: !(flags.packaging || flags.skipRecord),
-      packages: commaSeparated("--pkgs", flags.packages),
-      completions: commaSeparated("--completions", flags.completions),
     };
     if (flags.packaging && !(flags.destdir ?? context.env.DESTDIR)) {
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
-    if (flags.mergeConfig && flags.updateConfig) throw contradiction("--merge-config", "--update-config");
-    const project = await projectFrom({ ...flags, willApply: flags.yes }, source, context);
+    if (mergeConfig && updateConfig) throw contradiction("--merge-config", "--update-config");
+    const project = await projectFrom(flags, source, context, flags.yes);
     const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

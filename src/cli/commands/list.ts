@@ -1,5 +1,5 @@
 import { summariesOf } from "../../inspect/list.js";
-import type { PackageSummary } from "../../inspect/summary.js";
+import type { PackageSummary } from "../../inspect/types.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";
 import { installationFrom } from "../installation.js";
@@ -23,7 +23,7 @@ export default defineCommand({
   async run(flags, _operands, context) {
     const { terminal } = context;
     const { installation } = await installationFrom(flags, [], context);
-    for (const warning of installation.warnings) terminal.warn(warning);
+    terminal.relay(installation);
     const isEmpty = installation.packages.length === 0;
     terminal.answer(
       () => (flags.long && !isEmpty ? tableOf(summariesOf(installation)) : installation.packages.map(printable)),

@@ -16,7 +16,7 @@ export default defineCommand({
   async run(flags, [typed = ""], context) {
     const { terminal } = context;
     const { installation } = await installationFrom(flags, [], context);
-    for (const warning of installation.warnings) terminal.warn(warning);
+    terminal.relay(installation);
     const path = resolve(context.cwd, typed);
     const packages = installation.ownersOf(path);
     terminal.answer(

@@ -1,5 +1,5 @@
 import { addedPathsOf } from "../../inspect/added.js";
-import type { Finding } from "../../inspect/finding.js";
+import type { Finding } from "../../inspect/types.js";
 import { verify } from "../../inspect/verify.js";
 import { printable } from "../../os/printable.js";
 import { defineCommand } from "../command.js";

@@ -65,6 +65,12 @@ export class Terminal {
     if (!this.quiet) this.tell(`${this.paintErr("cyan", "note:")} ${printable(message)}`);
   }
 
+  /** What a verb has to say. */
+  relay({ warnings = [], notes = [] }: { warnings?: readonly string[]; notes?: readonly string[] }): void {
+    for (const warning of warnings) this.warn(warning);
+    for (const note of notes) this.note(note);
+  }
+
   warn(message: string): void {
     this.warnings.push(message);
     this.tell(`${this.paintErr("yellow", "warning:")} ${printable(message)}`);

@@ -1,20 +1,18 @@
-// Putting a file on disk before the rule for access, and telling the user what comes of it.
+// Putting a file on disk before the rule for access.
 
 import { realpathSync, type Stats, statSync } from "node:fs";
 import { ABSENT, tolerating } from "../../errors.js";
 import type { Claim, FileClaim } from "../../layout/types.js";
 import { lineageOf, parentOf } from "../../os/paths.js";
-import { commandLineOf } from "../../os/printable.js";
 import { type FileEntry, formatMode, parseMode, type RecordEntry } from "../../record/model.js";
 import type { AccessMark } from "../../record/previous.js";
 import type { ExistingFile } from "../disk/existing-file.js";
 import type { Planning } from "../planning.js";
-import { describeCapabilities } from "./capability.js";
 import { asWritten, letsAllIn, ourIds } from "./reader.js";
+import { AccessRemarks } from "./remarks.js";
 import {
   type Access,
   type AccessFacts,
-  type Decision,
   decideAccess,
   type FullAccess,
   isOpenToAll,
@@ -24,7 +22,6 @@ import {
   restoredAccess,
   SET_ID,
 } from "./rule.js";
-import { CAPABILITY } from "./xattrs.js";
 
 /** In a rollback: the access of a kept file, and that which the update gave to its successor. */
 export interface EarlierAccess {
@@ -61,13 +58,14 @@ export function ownerTextOf({ owner, entry, content }: FileClaim): string | unde
 }
 
 export class Inheritor {
-  private hasReplaced = false;
-  private readonly narrowed = new Set<string>();
+  readonly remarks: AccessRemarks;
 
   constructor(
     private readonly planning: Planning,
     private readonly earlier: ReadonlyMap<Claim, EarlierAccess> = new Map(),
-  ) {}
+  ) {
+    this.remarks = new AccessRemarks(planning.draft, planning.access.seesAttributes);
+  }
 
   /** Whether neither the package nor anyone else has changed the file's access, which spares a look at its attributes. */
   isSettled(file: ExistingFile): boolean {
@@ -116,17 +114,11 @@ export class Inheritor {
       isChange: !isSameAccess(decision, onDisk),
       awaitsOwner: uid !== decision.owner.uid || gid !== decision.owner.gid,
       announce: () => {
-        this.hasReplaced = true;
-        if (isPlanted) this.warnOfPlanted(shown, stats);
-        else if (earlier) this.explainRestored(shown, earlier.access, onDisk, decision);
-        else this.explain(shown, facts, decision);
-        if (!isPlanted) this.warnOfLostPrivileges(shown, facts, decision);
-        if (isCustomised && (reader.hasUnseenAcl(source.location) ?? onDisk.mode !== facts.before.asked)) {
-          inheritance.access.mode &= 0o700;
-          this.warn(
-            `an ACL on ${shown} cannot be kept without the package @napi-rs/xattr, so only its owner has access now; set the ACL again`,
-          );
-        }
+        if (isPlanted) this.remarks.onPlanted(shown, stats.uid);
+        else this.remarks.onDecision(shown, facts, decision, earlier?.access);
+        if (!isCustomised || !(reader.hasUnseenAcl(source.location) ?? onDisk.mode !== facts.before.asked)) return;
+        inheritance.access.mode &= 0o700;
+        this.remarks.onLostAcl(shown);
       },
     };
     return inheritance;
@@ -155,19 +147,6 @@ export class Inheritor {
     return { mode, owner: isPlain ? undefined : owner, attributes: hasAttributes ? attributes : undefined };
   }
 
-  notes(): string[] {
-    const [first] = this.narrowed;
-    const others = this.narrowed.size > 1 ? ` and ${this.narrowed.size - 1} more files` : "";
-    return [
-      first
-        ? `access that was taken away from ${first}${others} stays away; "rinstall verify" shows the package's mode`
-        : [],
-      this.hasReplaced && !this.planning.access.seesAttributes
-        ? "replaced files lose any extended attributes, because the optional package @napi-rs/xattr is missing"
-        : [],
-    ].flat();
-  }
-
   /** Other bytes, from an account that neither installed the package nor was named by it: a self-updater's, say. */
   private isPlanted({ claim, stats, previous, local, recorded }: ExistingFile): boolean {
     if (!previous?.replace || claim.config) return false;
@@ -186,45 +165,6 @@ export class Inheritor {
       (directory) => !shared.includes(directory) && !letsAllIn(reader.directoryAt(directory) ?? { mode: 0 }),
     );
     return isHidden || !isOpenToAll(reader.forCopy(location, stats)) ? { location, stats, isHidden } : undefined;
-  }
-
-  private explain(shown: string, { wanted, isConfig }: AccessFacts, decision: Decision): void {
-    if (!isConfig && wanted.mode & ~decision.mode) this.narrowed.add(shown);
-    if (isConfig && decision.mode & ~wanted.mode & 0o004)
-      this.planning.draft.notes.push(
-        `anyone can read ${shown}, as before, though its package asks for the mode ${formatMode(wanted.mode)}`,
-      );
-  }
-
-  private warnOfLostPrivileges(shown: string, { before, onDisk }: AccessFacts, decision: Decision): void {
-    const lost = onDisk.mode & SET_ID & ~decision.mode & ~before.asked;
-    const bits = [lost & 0o4000 && "u+s", lost & 0o2000 && "g+s"].filter(Boolean).join(",");
-    const capabilities = CAPABILITY in decision.attributes ? undefined : onDisk.attributes[CAPABILITY];
-    if (lost) this.warnOfPrivilege(shown, "set-id bit", ["chmod", bits]);
-    if (capabilities) this.warnOfPrivilege(shown, "capabilities", ["setcap", describeCapabilities(capabilities)]);
-  }
-
-  private explainRestored(shown: string, earlier: FullAccess, onDisk: FullAccess, decision: Decision): void {
-    if (isSameAccess(decision, onDisk) || (isSameAccess(decision, earlier) && decision.chosen === 0)) return;
-    this.warn(
-      `the access to ${shown} was changed after the update, so only those who could read both versions can read it now`,
-    );
-  }
-
-  private warnOfPlanted(shown: string, { uid }: Stats): void {
-    this.warn(
-      `${shown} had been replaced by a file that user ${uid} owned; its successor inherits no access from that`,
-    );
-  }
-
-  private warnOfPrivilege(shown: string, what: string, command: string[]): void {
-    this.warn(
-      `the new ${shown} does not get the old one's ${what}; to grant that again, run: ${commandLineOf([...command, shown])}`,
-    );
-  }
-
-  private warn(message: string): void {
-    this.planning.draft.warnings.push(message);
   }
 }
 
