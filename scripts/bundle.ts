@@ -1,6 +1,6 @@
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { build, type Metafile, type Plugin, transform } from "esbuild";
+import { build, type Metafile, transform } from "esbuild";
 import { rollup } from "rollup";
 
 const ENTRIES: Record<string, string> = {
@@ -21,35 +21,6 @@ const HOT_STARTS = [
 const MODULES = "build/modules";
 const TARGET = { platform: "node", target: "node20" } as const;
 
-/** As it loads, clipanion opens the standard streams and the tty module. It only parses for us, and needs neither. */
-const leanClipanion: Plugin = {
-  name: "lean-clipanion",
-  setup(hooks) {
-    hooks.onResolve({ filter: /^clipanion$/ }, () => ({
-      path: `${process.cwd()}/node_modules/clipanion/lib/advanced/index.mjs`,
-    }));
-    hooks.onResolve({ filter: /^\.\.\/platform$/ }, ({ resolveDir }) => ({
-      path: `${resolveDir}/../platform/browser.mjs`,
-    }));
-    hooks.onLoad({ filter: /node_modules.clipanion.lib.advanced.Cli\.mjs$/ }, async ({ path }) => {
-      const define = { "process.stdin": "undefined", "process.stdout": "undefined", "process.stderr": "undefined" };
-      return { contents: (await transform(readFileSync(path), { define })).code };
-    });
-  },
-};
-
-/** In damaged data the length of a run can overflow, and unbzip2-stream would count down from below zero for ever. */
-const boundedBzip2: Plugin = {
-  name: "bounded-bzip2",
-  setup(hooks) {
-    hooks.onLoad({ filter: /node_modules.unbzip2-stream.lib.bzip2\.js$/ }, ({ path }) => {
-      const [code, test] = [readFileSync(path, "utf8"), "count + t > bufsize"];
-      if (!code.includes(test)) throw new Error(`${path} no longer tests ${test}`);
-      return { contents: code.replace(test, `t < 0 || ${test}`) };
-    });
-  },
-};
-
 /** Writes dist/: the entries, and the chunks that they load on demand. */
 export async function bundle(): Promise<Metafile> {
   const { metafile } = await build({
@@ -64,7 +35,6 @@ export async function bundle(): Promise<Metafile> {
     metafile: true,
     mainFields: ["module", "main"],
     alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
-    plugins: [leanClipanion, boundedBzip2],
   });
   // esbuild splits only ES modules, and finely. CommonJS starts faster and Node 20 can `require` it, and fewer files load
   // sooner: Rollup's output saves about 20 ms.

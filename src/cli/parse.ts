@@ -1,4 +1,5 @@
-import { Cli, Command as ClipanionCommand, Option } from "clipanion";
+// Only clipanion's parser: its main module opens the standard streams and the tty module as it loads, which slows each start.
+import { CliBuilder, type RunState } from "clipanion/lib/core.js";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { type Command, type Flag, type Flags, namesOf, type Values } from "./command.js";
@@ -16,50 +17,47 @@ export function parseArguments(command: Command, line: readonly string[]): Argum
 
 function parseOwn(command: Command, words: readonly string[]): Arguments {
   const { canonical, used } = canonicalise(command, words);
+  const parser = new CliBuilder<Command>();
+  const grammar = parser.command();
+  grammar.setContext(command);
+  grammar.addRest();
   // clipanion's parser grows with the square of the options, so it learns only those on this command line.
-  class Line extends ClipanionCommand {
-    operands = Option.Rest();
-    constructor() {
-      super();
-      for (const key of used) Object.assign(this, { [`flag:${key}`]: optionOf(command.flags[key] as Flag) });
-    }
-    async execute(): Promise<void> {}
-  }
-  let line: Line & Record<string, unknown>;
+  for (const flag of used.values())
+    grammar.addOption({ names: namesOf(flag).map(withoutDigits), arity: flag.value ? 1 : 0 });
+  let line: RunState;
   try {
-    line = Cli.from([Line]).process(canonical) as typeof line;
+    line = parser.compile().process(canonical);
   } catch (error) {
     throw usageError(command, (error as Error).message.split("\n")[0] as string);
   }
 
+  const operands = line.positionals.map(({ value }) => value);
   const { least = 0, most = Number.POSITIVE_INFINITY, usage } = command.operands ?? { most: 0 };
-  if (line.operands.length < least) throw usageError(command, `${command.name} needs ${usage}`);
-  if (line.operands.length > most) throw usageError(command, `unexpected argument "${line.operands[most]}"`);
-  const valueAt = (key: string): unknown =>
-    command.flags[key]?.variadic ? (line[`flag:${key}`] as string[]).filter(Boolean) : line[`flag:${key}`];
-  return {
-    flags: Object.fromEntries([...used].map((key) => [key, valueAt(key)])) as Values<Flags>,
-    operands: line.operands,
-  };
+  if (operands.length < least) throw usageError(command, `${command.name} needs ${usage}`);
+  if (operands.length > most) throw usageError(command, `unexpected argument "${operands[most]}"`);
+  const flags = Object.fromEntries([...used].map(([key, flag]) => [key, valueIn(line, flag)]));
+  return { flags: flags as Values<Flags>, operands };
+}
+
+function valueIn({ options }: RunState, flag: Flag): unknown {
+  const names = namesOf(flag).map(withoutDigits);
+  const values = options.filter(({ name }) => names.includes(name)).map(({ value }) => value);
+  if (flag.counted) return values.length;
+  if (flag.variadic) return values.filter(Boolean);
+  return flag.repeatable ? values : values.at(-1);
 }
 
 /** clipanion takes no digit in a flag's name, as in --sha256. */
-function withoutDigits(names: string): string {
-  return names.replace(/\d/g, (digit) => String.fromCharCode(97 + Number(digit)));
-}
-
-function optionOf({ names: typed, value, repeatable, variadic, counted }: Flag): unknown {
-  const names = withoutDigits(typed);
-  if (counted) return Option.Counter(names);
-  return repeatable || variadic ? Option.Array(names) : value ? Option.String(names) : Option.Boolean(names);
+function withoutDigits(name: string): string {
+  return name.replace(/\d/g, (digit) => String.fromCharCode(97 + Number(digit)));
 }
 
 /** Rewrites the forms that the Rust tool takes but clipanion does not, such as `-yPdir`, as `-y -P=dir`. */
-function canonicalise(command: Command, words: readonly string[]): { canonical: string[]; used: Set<string> } {
+function canonicalise(command: Command, words: readonly string[]): { canonical: string[]; used: Map<string, Flag> } {
   const keys = new Map(
     Object.entries(command.flags).flatMap(([key, flag]) => namesOf(flag).map((name) => [name, key] as const)),
   );
-  const used = new Set<string>();
+  const used = new Map<string, Flag>();
   const canonical: string[] = [];
   const queue = [...words];
   for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
@@ -79,8 +77,8 @@ function canonicalise(command: Command, words: readonly string[]): { canonical: 
           [...keys.keys()].filter((known) => known.length > 2),
         ),
       );
-    used.add(key);
     const flag = command.flags[key] as Flag;
+    used.set(key, flag);
     if (flag.variadic) {
       // clipanion has no such options, so each word gets the flag. An empty one only marks the flag as given.
       canonical.push(`${name}=${attached.startsWith("=") ? attached.slice(1) : ""}`);
