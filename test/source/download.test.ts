@@ -198,6 +198,8 @@ test.each([
   ["/assets/123", "/blob", 'attachment; filename="../../tool.zip"', "tool.zip"],
   ["/get.php", "/", "attachment; filename=x.zip; filename*=UTF-8''%C3%A9.zip", "é.zip"],
   ["/", "/", 'attachment; filename=".."', "download"],
+  ["/", "/", "filename=tool.zip", "tool.zip"],
+  ["/", "/", 'attachment; filename="C:\\out\\tool.zip"', "tool.zip"],
 ])("%s, redirected to %s with %s, is called %s", (given, last, disposition, name) => {
   expect(fileNameOf(new URL(given, "http://localhost"), new URL(last, "http://localhost"), disposition)).toBe(name);
 });

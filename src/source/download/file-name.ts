@@ -1,4 +1,5 @@
 import { unescape as percentDecode } from "node:querystring";
+import { parse } from "content-disposition";
 
 /** Names of a service's endpoint rather than of the file that it gives. */
 const SAYS_NOTHING =
@@ -12,9 +13,7 @@ export function fileNameOf(given: URL, last: URL, disposition = ""): string {
   return names.find((name) => !SAYS_NOTHING.test(name)) ?? "download";
 }
 
+/** Some servers leave out the type, and some do not escape the backslashes of a path, which `multipart` allows for. */
 function suggestedBy(disposition: string): string {
-  const encoded = /\bfilename\*\s*=\s*utf-8'[^']*'([^;\s]+)/i.exec(disposition)?.[1];
-  if (encoded) return percentDecode(encoded);
-  const [, quoted, bare] = /\bfilename\s*=\s*(?:"([^"]*)"|([^;\s]+))/i.exec(disposition) ?? [];
-  return quoted ?? bare ?? "";
+  return parse(`attachment; ${disposition}`, { multipart: true }).parameters.filename ?? "";
 }

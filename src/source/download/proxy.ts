@@ -3,7 +3,7 @@ import type { Environment } from "../../dirs/variables.js";
 import { hostOf, isWebUrl, tryUrl } from "./address.js";
 import { failure } from "./failures.js";
 
-/** The libraries for this read only `process.env`, and a caller of ours may give another environment. */
+/** Not proxy-from-env, which knows no ranges of addresses and reads only `process.env`, while a caller may give another. */
 export function proxyFor(url: URL, env: Environment): URL | undefined {
   const read = (name: string): string => (env[name.toLowerCase()] || env[name] || "").trim();
   const variable = url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY";

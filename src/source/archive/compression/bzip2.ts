@@ -1,4 +1,5 @@
 // Only the block decoder of unbzip2-stream: its stream decodes all that it is given at once, which may be gigabytes.
+// So does seek-bzip, which is also slower.
 import bzip2 from "unbzip2-stream/lib/bzip2.js";
 import { MIB } from "../../../input/text.js";
 import { damaged } from "../member.js";

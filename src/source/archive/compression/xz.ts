@@ -1,3 +1,4 @@
+// Not node-liblzma, which is under the LGPL, nor @napi-rs/lzma, which does not stream and has no filters.
 // xz-decompress reads a single stream, with no filter and no SHA-256. So we read the container, and give it the blocks.
 import { createHash } from "node:crypto";
 import { createCRC32, createCRC64, type IHasher } from "hash-wasm";
