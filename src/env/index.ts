@@ -39,11 +39,9 @@ export interface Stack {
 
 /** Loads the stacks named, left to right; with no names at all, the default stack. */
 export function loadStack(names?: string | readonly string[], options: StackOptions = {}): Stack {
-  const layers = loadStacks(typeof names === "string" ? [names] : names, {
-    ...options,
-    env: options.env ?? { ...process.env },
-    cwd: process.cwd(),
-  });
+  const { env, scope, platform, hierarchy } = options;
+  const search = { env: env ?? { ...process.env }, cwd: process.cwd(), scope, platform, hierarchy };
+  const layers = loadStacks(typeof names === "string" ? [names] : names, search);
   return publish(
     withValues(
       layers,
@@ -90,12 +88,12 @@ function publish(layers: Layers): Stack {
     trace: (name) => layers.definitions.get(name)?.file,
     encrypt() {
       const definitions = new Map(layers.definitions);
-      for (const [name, value] of encryptedValues(flattened(layers).values, layers))
+      for (const [name, value] of encryptedValues(flattened(layers), layers))
         definitions.set(name, { ...definitions.get(name), name, value });
       return publish({ ...layers, definitions });
     },
     async write(path) {
-      const { values } = flattened(layers);
+      const values = flattened(layers);
       await (await import("./write.js")).writeStackFile(path, { valuesOn: () => values });
     },
     run: async (command, args = []) => (await import("./run.js")).runCommand([command, ...args], environmentIn(layers)),

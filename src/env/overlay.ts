@@ -12,6 +12,6 @@ export function environmentIn(stack: Stack): Environment {
 }
 
 /** For --stack. A mistyped name must not fall back to the default directories, so each stack must exist. */
-export function overlayStacks(names: readonly string[], { env, cwd }: LoadOptions): Environment {
+export function overlayStacks(names: readonly string[], { env, cwd }: Pick<LoadOptions, "env" | "cwd">): Environment {
   return environmentIn(loadStacks(names, { env, cwd, required: true }));
 }

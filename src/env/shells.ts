@@ -57,13 +57,9 @@ export const SHELL_NAMES = Object.keys(DIALECTS) as Shell[];
 /** The shell that a path such as $SHELL names. Any that is not known is taken to be like sh. */
 export function shellOf(path: string = ""): Shell {
   const name = (path.split(/[/\\]/).at(-1) as string).toLowerCase().replace(/\.exe$/, "");
-  return name === "csh"
-    ? "tcsh"
-    : name === "powershell"
-      ? "pwsh"
-      : SHELL_NAMES.includes(name as Shell)
-        ? (name as Shell)
-        : "sh";
+  if (name === "csh") return "tcsh";
+  if (name === "powershell") return "pwsh";
+  return SHELL_NAMES.find((shell) => shell === name) ?? "sh";
 }
 
 /** Assignments for the shell, with a backup of each value that they replace. */

@@ -36,11 +36,10 @@ export function encryptedValues(values: Values, stack: Stack, only?: ReadonlySet
   );
 }
 
-/** The unresolved values of the last `depth` files, for one file that takes their place, and what it must include. */
-export function flattened(stack: Stack, depth: number = stack.sources.length): { values: Values; includes: string[] } {
-  const kept = stack.sources.slice(0, Math.max(0, stack.sources.length - depth));
+/** The unresolved values for one file that takes the place of the stack's files, but for those that it includes. */
+export function flattened(stack: Stack, included: Stack["sources"] = []): Values {
   const isFlattened = (definition: Definition | undefined): definition is Definition =>
-    definition !== undefined && definition !== stack.implicit && !kept.some(({ path }) => path === definition.file);
+    definition !== undefined && definition !== stack.implicit && !included.some(({ path }) => path === definition.file);
 
   /** A self-reference falls back to the earlier file, which is about to vanish: its text becomes the default. */
   function inlined({ name, value, earlier }: Definition): Value {
@@ -61,8 +60,12 @@ export function flattened(stack: Stack, depth: number = stack.sources.length): {
     return { ...value, text: formatReferences(rewrite(parseReferences(value.text, stack.hierarchy))) };
   }
 
-  const values = new Map(
+  return new Map(
     [...stack.definitions.values()].filter(isFlattened).map((definition) => [definition.name, inlined(definition)]),
   );
-  return { values, includes: [...new Set(kept.map(({ name }) => name))] };
+}
+
+/** Leaves out the names that have no text. */
+export function valuesOf(texts: Record<string, string | undefined>): Values {
+  return new Map(Object.entries(texts).flatMap(([name, text]) => (text === undefined ? [] : [[name, { text }]])));
 }
