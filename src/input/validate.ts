@@ -16,6 +16,8 @@ export interface Violation {
   unknownKey?: string;
 }
 
+type Synonyms = ReadonlyMap<string, string>;
+
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
   boolean: "true or false",
@@ -24,20 +26,21 @@ const TYPE_NAMES: Record<string, string> = {
   integer: "a whole number",
 };
 
-/** The directory's name, typed for the kind that goes there. */
-const MEANT = new Map(Object.entries({ bin: "exe", sbin: "admin-exe", share: "data", etc: "config" }));
-
-/** Checks a tree's `data` against a schema, and points each violation at its line, in file order. */
+/**
+ * Checks a tree's `data` against a schema, and points each violation at its line, in file order.
+ * `synonyms` gives the key that is meant by a word which is spelled nothing like it.
+ */
 export function violationsOf(
   file: TextFile,
   root: Node,
   validate: Validator,
   data: unknown = toData(root),
+  synonyms: Synonyms = new Map(),
 ): Violation[] {
   if (validate(data)) return [];
   return (validate.errors ?? [])
     .filter(({ keyword }) => keyword !== "if" && keyword !== "propertyNames") // These only repeat an inner error.
-    .map((error) => locate(file, root, error))
+    .map((error) => locate(file, root, error, synonyms))
     .sort((a, b) => a.offset - b.offset)
     .filter(
       (violation, index, all) =>
@@ -61,7 +64,7 @@ function isExplained(violation: Located, before?: Located, after?: Located): boo
   return before?.offset === violation.offset && before.path.join("/") === here;
 }
 
-function locate(file: TextFile, root: Node, error: ErrorObject): Located {
+function locate(file: TextFile, root: Node, error: ErrorObject, synonyms: Synonyms): Located {
   const path = error.instancePath
     .split("/")
     .slice(1)
@@ -75,18 +78,22 @@ function locate(file: TextFile, root: Node, error: ErrorObject): Located {
   const unknownKey: string | undefined = error.params.additionalProperty;
   const key = unknownKey ?? error.propertyName;
   const offset = (key === undefined ? undefined : fieldsOf(node).get(key)?.keyOffset) ?? node.offset;
-  const [message, hint] = describe(error, error.propertyName === undefined ? label : `the name "${key}"`);
+  const [message, hint] = describe(error, error.propertyName === undefined ? label : `the name "${key}"`, synonyms);
   const problem = new RinstallError("invalid-input", message, { place: placeAt(file, offset), hint });
   return { error: problem, path, unknownKey, offset, missingKey: error.keyword === "required" };
 }
 
-function describe({ keyword, params, parentSchema, data, message }: ErrorObject, label: string): [string, string?] {
+function describe(
+  { keyword, params, parentSchema, data, message }: ErrorObject,
+  label: string,
+  synonyms: Synonyms,
+): [string, string?] {
   const description: string | undefined = parentSchema?.description;
   switch (keyword) {
     case "additionalProperties": {
       const key: string = params.additionalProperty;
       const known = Object.keys(parentSchema?.properties ?? {});
-      const meant = MEANT.get(key);
+      const meant = synonyms.get(key);
       return [`unknown key "${key}"`, suggest(meant && known.includes(meant) ? meant : key, known)];
     }
     case "required":

@@ -17,6 +17,8 @@ export interface Kind extends Location {
   /** `completions.bash` is the key `bash` inside `completions`. */
   key: string;
   aliases?: string[];
+  /** The name of its directory, which people type in place of the key. An error then suggests the key. */
+  mistypedAs?: string;
   description: string;
   since?: Version;
   /** In user scope: installed, left out, installed with --user-extras, or installed elsewhere. */
@@ -38,15 +40,15 @@ const data = (subdirectory: string): Location => ({ variable: "datarootdir", sub
 
 // biome-ignore format: one row per kind
 export const KINDS: readonly Kind[] = [
-  { key: "exe", description: "Programs", variable: "bindir", user: "yes", executable: true },
-  { key: "admin-exe", aliases: ["admin_exe"], description: "Programs for administrators", variable: "sbindir", user: "no", executable: true },
+  { key: "exe", mistypedAs: "bin", description: "Programs", variable: "bindir", user: "yes", executable: true },
+  { key: "admin-exe", aliases: ["admin_exe"], mistypedAs: "sbin", description: "Programs for administrators", variable: "sbindir", user: "no", executable: true },
   { key: "libs", description: "Libraries", variable: "libdir", user: "yes", reader: READERS.loader },
   { key: "libexec", description: "Programs that other programs run", variable: "libexecdir", user: "yes", executable: true },
   { key: "includes", aliases: ["include"], description: "Header files", variable: "includedir", user: "no", userSince: "0.4.0" },
   { key: "man", description: "Man pages", variable: "mandir", user: "extra", layout: "man" },
-  { key: "data", description: "Data files", variable: "datadir", subdirectory: "<pkg>", user: "yes", packageDirectory: true, flat: { variable: "datarootdir" } },
+  { key: "data", mistypedAs: "share", description: "Data files", variable: "datadir", subdirectory: "<pkg>", user: "yes", packageDirectory: true, flat: { variable: "datarootdir" } },
   { key: "docs", description: "Documentation", variable: "docdir", user: "extra", packageDirectory: true, flat: data("doc/<pkg><version>") },
-  { key: "config", description: "Configuration", variable: "sysconfdir", subdirectory: "<pkg>", config: true, user: "yes", packageDirectory: true, flat: { variable: "sysconfdir", config: true } },
+  { key: "config", mistypedAs: "etc", description: "Configuration", variable: "sysconfdir", subdirectory: "<pkg>", config: true, user: "yes", packageDirectory: true, flat: { variable: "sysconfdir", config: true } },
   { key: "user-config", description: "Each user's configuration", variable: "docdir", subdirectory: "user-config", user: { variable: "sysconfdir", config: true } },
   { key: "licenses", description: "Licence texts", ...data("licenses/<pkg>"), user: "yes", packageDirectory: true },
   { key: "desktop-files", description: "Desktop entries", ...data("applications"), user: "yes", reader: READERS.desktop },

@@ -4,7 +4,7 @@ import { fieldsOf, type Node, nodeAt, type ScalarNode, textOf, toData } from "..
 import { type Validator, type Violation, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 import { entriesOf, textsOf } from "./entries.js";
-import { ENTRY_KEYS_SINCE, isAtLeast, kindOf, PACKAGE_KEYS_SINCE, type Version } from "./kinds.js";
+import { ENTRY_KEYS_SINCE, isAtLeast, KINDS, kindOf, PACKAGE_KEYS_SINCE, type Version } from "./kinds.js";
 import type { Package, Spec } from "./model.js";
 import { LATEST_VERSION, versionOf } from "./version.js";
 
@@ -26,6 +26,7 @@ export const BOOLEAN_KEYS = [
   "flatten",
   "gzip",
 ];
+const MEANT_KEYS = new Map(KINDS.flatMap(({ key, mistypedAs }) => (mistypedAs ? [[mistypedAs, key]] : [])));
 
 export async function parseSpec(file: TextFile): Promise<Spec> {
   const root = parseYaml(file);
@@ -40,7 +41,7 @@ export async function parseSpec(file: TextFile): Promise<Spec> {
     declared?.kind === "scalar" ? await versionOf(declared.text, placeAt(file, declared.offset)) : undefined;
   const isFlat = fieldsOf(root).has("name") && !fieldsOf(root).has("pkgs");
   const { default: validate } = await VALIDATORS[isFlat ? "flat" : (version ?? LATEST_VERSION)]();
-  const violations = violationsOf(file, root, validate, toData(root, BOOLEAN_KEYS));
+  const violations = violationsOf(file, root, validate, toData(root, BOOLEAN_KEYS), MEANT_KEYS);
   throwIfAny(violations.map((violation) => (isFlat ? violation.error : explainLaterKey(violation, version))));
   return isFlat ? flatSpec(file, root) : currentSpec(file, root, version as Version);
 }
