@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import validate from "#validators/dist";
 import { type Place, RinstallError, throwIfAny } from "../errors.js";
-import { placeAt, readTextFile, type TextFile } from "../input/text.js";
+import { errorAt, placeAt, readTextFile, type TextFile } from "../input/text.js";
 import { booleanOf, fieldsOf, itemsOf, type Node, nodeAt, type ScalarNode, textOf, toJson } from "../input/tree.js";
-import { asWarning, violationsOf } from "../input/validate.js";
+import { asWarning, type Violation, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
 
 const DIST_VERSION = 1;
@@ -43,24 +43,17 @@ export function readDistFile(directory: string, typed: string): DistFile {
     });
   // JSON is YAML, whose parser also gives positions and takes trailing commas.
   const root = parseYaml(file);
-  if (!root)
-    throw new RinstallError("invalid-input", `${file.name} is empty`, {
-      place: placeAt(file, 0),
-      hint: 'start it with {"targets": {}}',
-    });
+  if (!root) throw errorAt(file, 0, `${file.name} is empty`, 'start it with {"targets": {}}');
   const version = nodeAt(root, "version");
   const number = Number(textOf(root, "version") ?? DIST_VERSION);
   if (version && number > DIST_VERSION) {
-    throw new RinstallError(
-      "unsupported-version",
-      `this file has version ${number}, and the newest known is ${DIST_VERSION}`,
-      { place: placeAt(file, version.offset), hint: "upgrade rinstall" },
-    );
+    const message = `this file has version ${number}, and the newest known is ${DIST_VERSION}`;
+    throw errorAt(file, version.offset, message, "upgrade rinstall", "unsupported-version");
   }
 
   // distman ignores unknown keys, except in a step.
   const violations = violationsOf(file, root, validate, toJson(root));
-  const isTolerated = ({ unknownKey, path }: (typeof violations)[number]): boolean =>
+  const isTolerated = ({ unknownKey, path }: Violation): boolean =>
     unknownKey !== undefined && !(path.at(-2) === "pipeline" && path.length !== 3);
   throwIfAny(violations.filter((violation) => !isTolerated(violation)).map(({ error }) => error));
   const warnings = violations.map(({ error }) => asWarning(error));

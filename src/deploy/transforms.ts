@@ -1,9 +1,11 @@
 // The built-in steps. Each changes the step's output, which starts as a copy of its input.
+
 import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, extname, join } from "node:path";
 import type { Environment } from "../dirs/variables.js";
 import { hasCode, RinstallError } from "../errors.js";
+import { asBytes, withReplacements } from "../input/literals.js";
 import { withAbsolutePath } from "../os/programs.js";
 import type { Step } from "./dist-file.js";
 import { snapshotOf } from "./snapshot.js";
@@ -49,24 +51,14 @@ export const TRANSFORMS: Record<string, Transform> = {
     const pairs = typeof tokens === "object" && tokens !== null && !Array.isArray(tokens) ? Object.entries(tokens) : [];
     if (pairs.length === 0 || pairs.some(([token, text]) => token === "" || typeof text === "object"))
       throw badOption(step, '"tokens", a map from text to its replacement');
-    // Latin-1 maps bytes to characters one to one, so every other byte survives.
-    const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
     const fillIn = (text: string): string =>
       text.replace(/\{([A-Za-z_]\w*)\}/g, (_, name: string) => variableOf(name, env, step.place));
     const replacements = new Map(pairs.map(([token, text]) => [asBytes(token), asBytes(fillIn(String(text)))]));
-    const longestFirst = [...replacements.keys()].sort((a, b) => b.length - a.length);
-    const pattern = new RegExp(longestFirst.map((token) => token.replace(/\W/g, "\\$&")).join("|"), "g");
     return async ({ output }) => {
       for (const path of filesIn(output)) {
         const bytes = readFileSync(path);
         if (path !== output && (BINARY_SUFFIX.test(path) || bytes.includes(0))) continue;
-        rewrite(
-          path,
-          Buffer.from(
-            bytes.toString("latin1").replace(pattern, (token) => replacements.get(token) as string),
-            "latin1",
-          ),
-        );
+        rewrite(path, Buffer.from(withReplacements(bytes.toString("latin1"), replacements), "latin1"));
       }
     };
   },

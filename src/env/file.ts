@@ -1,6 +1,5 @@
-import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
-import { placeAt, readTextFile, type TextFile } from "../input/text.js";
+import { errorAt, placeAt, readTextFile, type TextFile } from "../input/text.js";
 import { fieldsOf, isNull, itemsOf, type Node, nodeAt } from "../input/tree.js";
 import { parseYaml } from "../input/yaml.js";
 import { type Definition, type Platform, TAGS, type Tag, type Value } from "./model.js";
@@ -21,7 +20,7 @@ export function readStackFile(path: string, platform: Platform): StackFile {
   const root = parseYaml(file, { duplicateKeys: true, selfMerge: true });
   if (!root || isNull(root)) return { includes: [], definitions: [] };
   if (root.kind !== "map") {
-    throw invalid(
+    throw errorAt(
       file,
       root.offset,
       'a stack file is a YAML map with an "all" section',
@@ -30,15 +29,15 @@ export function readStackFile(path: string, platform: Platform): StackFile {
   }
   const includes = itemsOf(nodeAt(root, "include")).map((item) => {
     if (item.kind !== "scalar")
-      throw invalid(file, item.offset, "an include is the name of a stack", "write it as include: [base, site]");
+      throw errorAt(file, item.offset, "an include is the name of a stack", "write it as include: [base, site]");
     return item.text;
   });
   const section = nodeAt(root, platform) ?? nodeAt(root, "all");
   if (section && section.kind !== "map")
-    throw invalid(file, section.offset, "a section is a map of variables", 'write each as "NAME: value"');
+    throw errorAt(file, section.offset, "a section is a map of variables", 'write each as "NAME: value"');
   const definitions = [...fieldsOf(section)].map(([name, { keyOffset, value }]): Definition => {
     if (name === "" || name.includes("="))
-      throw invalid(file, keyOffset, 'a variable\'s name cannot be empty or hold "="', 'write it as "NAME: value"');
+      throw errorAt(file, keyOffset, 'a variable\'s name cannot be empty or hold "="', 'write it as "NAME: value"');
     return { name, value: toValue(file, value), file: path, placeOf: () => placeAt(file, value.offset) };
   });
   return { includes, definitions };
@@ -52,14 +51,10 @@ function toValue(file: TextFile, node: Node): Value {
   if (tag === "!" || tag.startsWith("tag:yaml.org")) return { text };
   if (TAGS.includes(tag as Tag)) return { text, tag: tag as Tag };
   // The tag is not repeated: it may be an unquoted password that starts with "!".
-  throw invalid(
+  throw errorAt(
     file,
     node.offset,
     "this value has an unknown tag",
     `quote a value that starts with "!", or ${suggest(tag, TAGS)}`,
   );
-}
-
-function invalid(file: TextFile, offset: number, message: string, hint: string): RinstallError {
-  return new RinstallError("invalid-input", message, { place: placeAt(file, offset), hint });
 }

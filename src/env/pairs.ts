@@ -1,5 +1,5 @@
 import { RinstallError } from "../errors.js";
-import { assertDecoded, placeAt, type TextFile } from "../input/text.js";
+import { assertDecoded, errorAt, type TextFile } from "../input/text.js";
 import type { Values } from "./transform.js";
 
 /** `NAME=value` or `NAME:value`, split at whichever comes first. A lone `NAME` is empty. */
@@ -23,8 +23,7 @@ export function parseDotenv(input: TextFile): Values {
   for (let index = 0, offset = 0; index < lines.length; offset += (lines[index++] as string).length + 1) {
     const line = lines[index] as string;
     const start = offset;
-    const invalid = (message: string, hint: string): RinstallError =>
-      new RinstallError("invalid-input", message, { place: placeAt(file, start), hint });
+    const invalid = (message: string, hint: string): RinstallError => errorAt(file, start, message, hint);
     if (/^\s*(#|$)/.test(line)) continue;
     const [, name, blanks, rest] = /^(?:export\s+)?([^=:\s]+)\s*[=:](\s*)(.*)$/s.exec(line.trimStart()) ?? [];
     if (name === undefined || rest === undefined)

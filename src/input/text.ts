@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { hasCode, type Place, RinstallError, systemError } from "../errors.js";
+import { type ErrorCode, hasCode, type Place, RinstallError, systemError } from "../errors.js";
 import { whenReady } from "../os/descriptors.js";
 
 export const MIB = 1024 * 1024;
@@ -73,13 +73,20 @@ export function placeAt(file: TextFile, offset: number): Place {
   return { file: file.name, line: low + 1, column: offset - start + 1, text };
 }
 
+export function errorAt(
+  file: TextFile,
+  offset: number,
+  message: string,
+  hint: string,
+  code: ErrorCode = "invalid-input",
+): RinstallError {
+  return new RinstallError(code, message, { place: placeAt(file, offset), hint });
+}
+
 /** Refuses a value in which undecodable bytes were replaced: its code page would be a guess. */
 export function assertDecoded(file: TextFile, value: string, offset: number): void {
   if (!file.lossy || !value.includes("\uFFFD")) return;
-  throw new RinstallError("invalid-input", "this value is not valid UTF-8", {
-    place: placeAt(file, offset),
-    hint: `save ${file.name} as UTF-8`,
-  });
+  throw errorAt(file, offset, "this value is not valid UTF-8", `save ${file.name} as UTF-8`);
 }
 
 function encodingOf(bytes: Buffer, name: string): "utf-8" | "utf-16le" | "utf-16be" {

@@ -10,7 +10,7 @@ export interface ScalarNode {
   tag?: string;
 }
 
-export interface ListNode {
+interface ListNode {
   kind: "list";
   offset: number;
   items: Node[];

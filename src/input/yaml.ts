@@ -10,8 +10,8 @@ import {
   Parser,
   type YAMLError,
 } from "yaml";
-import { type ErrorCode, RinstallError } from "../errors.js";
-import { assertDecoded, placeAt, type TextFile } from "./text.js";
+import type { RinstallError } from "../errors.js";
+import { assertDecoded, errorAt, placeAt, type TextFile } from "./text.js";
 import { type Field, itemsOf, type MapNode, type Node } from "./tree.js";
 
 const MAX_NESTING = 64;
@@ -46,7 +46,7 @@ export function parseYaml(file: TextFile, options: YamlOptions = {}): Node | und
     if (error) throw syntaxError(file, error);
     if (!contents || contents.range[0] === contents.range[1]) continue;
     if (root)
-      throw failure(file, contents.range[0], "a second YAML document starts here", 'remove the "---" line above');
+      throw errorAt(file, contents.range[0], "a second YAML document starts here", 'remove the "---" line above');
     root = contents;
   }
   return root && new TreeBuilder(file, options).build(root);
@@ -105,7 +105,7 @@ class TreeBuilder {
     } else {
       const text = source.source;
       assertDecoded(this.file, text, offset);
-      if (text.includes("\0")) throw failure(this.file, offset, "this value holds a NUL character", "remove it");
+      if (text.includes("\0")) throw errorAt(this.file, offset, "this value holds a NUL character", "remove it");
       this.size += text.length >> 6;
       anchor.node = { kind: "scalar", offset, text, plain: source.type === "PLAIN", tag: source.tag };
     }
@@ -125,7 +125,7 @@ class TreeBuilder {
     const name = this.build(key, depth);
     const keyOffset = key.range[0];
     if (name.kind !== "scalar") {
-      throw failure(this.file, keyOffset, "a key must be text", 'put a value that starts with "{" or "[" in quotes');
+      throw errorAt(this.file, keyOffset, "a key must be text", 'put a value that starts with "{" or "[" in quotes');
     }
     const value: Node = source
       ? this.build(source, depth)
@@ -137,7 +137,7 @@ class TreeBuilder {
       return;
     }
     if (ownKeys.has(name.text) && !this.options.duplicateKeys) {
-      throw failure(this.file, keyOffset, `the key "${name.text}" appears twice`, "join the two, or remove one");
+      throw errorAt(this.file, keyOffset, `the key "${name.text}" appears twice`, "join the two, or remove one");
     }
     ownKeys.add(name.text);
     map.fields.set(name.text, { keyOffset, value });
@@ -146,7 +146,7 @@ class TreeBuilder {
   private mergedFields(value: Node): [string, Field][] {
     return itemsOf(value).flatMap((item) => {
       if (item.kind === "map") return [...item.fields];
-      throw failure(
+      throw errorAt(
         this.file,
         value.offset,
         '"<<" can merge only maps',
@@ -159,7 +159,7 @@ class TreeBuilder {
     const anchor = this.anchors.get(name);
     if (!anchor?.node) {
       const problem = anchor ? "this alias refers to the value that holds it" : "this alias has no anchor before it";
-      throw failure(this.file, offset, problem, 'define the anchor above, or quote a value that starts with "*"');
+      throw errorAt(this.file, offset, problem, 'define the anchor above, or quote a value that starts with "*"');
     }
     this.size += anchor.size;
     this.aliased += anchor.size;
@@ -167,7 +167,7 @@ class TreeBuilder {
     if (this.deepest > MAX_NESTING) throw tooDeep(this.file, offset);
     if (this.aliased > MAX_ALIASED_NODES) {
       const problem = `aliases expand to more than the limit of ${MAX_ALIASED_NODES} values`;
-      throw failure(this.file, offset, problem, "use fewer nested aliases", "limit-exceeded");
+      throw errorAt(this.file, offset, problem, "use fewer nested aliases", "limit-exceeded");
     }
     return anchor.node;
   }
@@ -180,19 +180,9 @@ function syntaxError(file: TextFile, { code, message, pos }: YAMLError): Rinstal
   const hint = line.includes("\u00a0")
     ? "replace the no-break spaces on this line with plain ones"
     : SYNTAX_HINTS[code];
-  return failure(file, pos[0], `invalid syntax: ${reason}`, hint ?? "check the quotes, brackets and indentation here");
+  return errorAt(file, pos[0], `invalid syntax: ${reason}`, hint ?? "check the quotes, brackets and indentation here");
 }
 
 function tooDeep(file: TextFile, offset: number): RinstallError {
-  return failure(file, offset, `values nest deeper than the limit of ${MAX_NESTING}`, "flatten them", "limit-exceeded");
-}
-
-function failure(
-  file: TextFile,
-  offset: number,
-  message: string,
-  hint: string,
-  code: ErrorCode = "invalid-input",
-): RinstallError {
-  return new RinstallError(code, message, { place: placeAt(file, offset), hint });
+  return errorAt(file, offset, `values nest deeper than the limit of ${MAX_NESTING}`, "flatten them", "limit-exceeded");
 }

@@ -2,6 +2,7 @@
 
 import { posix } from "node:path";
 import { collect, RinstallError } from "../errors.js";
+import { alternativesFor, asBytes } from "../input/literals.js";
 import { MIB } from "../input/text.js";
 import { type Locate, parentOf } from "../os/paths.js";
 import type { SourceTree } from "../source/types.js";
@@ -15,9 +16,6 @@ export const MAX_TEMPLATE_BYTES = 64 * MIB;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
 const GZIP_SYSTEM_BYTE = 9;
 const UNIX = 3;
-
-/** Latin-1 maps bytes to characters one to one, so invalid UTF-8 survives. */
-const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
 
 export function needsRendering({ template, replace, gzip }: Entry): boolean {
   return template || replace !== undefined || gzip === true;
@@ -77,7 +75,7 @@ export function renderTemplate(
 ): Buffer {
   if (!template && !replace) return source;
   const texts = new Map([...(replace?.keys() ?? [])].map((text) => [asBytes(text), text]));
-  const literals = [...texts.keys()].sort((a, b) => b.length - a.length).map((text) => text.replace(/\W/g, "\\$&"));
+  const literals = alternativesFor(texts.keys());
   const pattern = new RegExp([...literals, ...(template ? [placeholders.pattern] : [])].join("|"), "g");
   const original = source.toString("latin1");
   const replacements = new Map<string, Buffer>();

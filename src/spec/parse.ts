@@ -1,5 +1,5 @@
 import { RinstallError, throwIfAny } from "../errors.js";
-import { placeAt, type TextFile } from "../input/text.js";
+import { errorAt, placeAt, type TextFile } from "../input/text.js";
 import { fieldsOf, type Node, nodeAt, type ScalarNode, textOf, toData } from "../input/tree.js";
 import { type Validator, type Violation, violationsOf } from "../input/validate.js";
 import { parseYaml } from "../input/yaml.js";
@@ -30,12 +30,8 @@ const MEANT_KEYS = new Map(KINDS.flatMap(({ key, mistypedAs }) => (mistypedAs ? 
 
 export async function parseSpec(file: TextFile): Promise<Spec> {
   const root = parseYaml(file);
-  if (!root) {
-    throw new RinstallError("invalid-input", `${file.name} is empty`, {
-      place: placeAt(file, 0),
-      hint: `start it with "rinstall: ${LATEST_VERSION}" and a "pkgs" map`,
-    });
-  }
+  if (!root)
+    throw errorAt(file, 0, `${file.name} is empty`, `start it with "rinstall: ${LATEST_VERSION}" and a "pkgs" map`);
   const declared = nodeAt(root, "rinstall");
   const version =
     declared?.kind === "scalar" ? await versionOf(declared.text, placeAt(file, declared.offset)) : undefined;

@@ -1,12 +1,14 @@
 // The programs of a package.json. Each loads its package's files, so these stay together in libdir, and it gets a link.
+
 import { readFileSync } from "node:fs";
 import { join, posix } from "node:path";
+import { escapedForPattern } from "../../input/literals.js";
 import { parseJson } from "../../input/text.js";
 import { excluder } from "../../layout/glob.js";
 import { nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { SPEC_PATHS } from "../../source/project.js";
-import { type Guess, omit, type Proposal } from "../recognise.js";
+import { type Guess, isProposal, omit, type Proposal } from "../recognise.js";
 import { SKIPPED } from "../survey.js";
 import type { Manifest } from "./manifest.js";
 
@@ -39,7 +41,7 @@ export function nodeManifestOf(root: string): Manifest | undefined {
   // An entry that the package publishes and that its code starts from cannot be done without.
   const entryPoints = JSON.stringify([json.main, json.exports]);
   const unbuilt = [...(published ?? []), ...topsOf([json.main])].find(
-    (top) => !present.includes(top) && new RegExp(`"(\\./)?${top.replace(/\W/g, "\\$&")}/`).test(entryPoints),
+    (top) => !present.includes(top) && new RegExp(`"(\\./)?${escapedForPattern(top)}/`).test(entryPoints),
   );
 
   const inPackage = (src: string, mode?: string): Proposal => ({
@@ -55,7 +57,7 @@ export function nodeManifestOf(root: string): Manifest | undefined {
     const link: Proposal = { key: "exe", fields: { link: `@libdir@/${name}/${path}`, dst: command, tmpl: true } };
     return source.mode & 0o111 ? [link] : [link, inPackage(path, "0755")];
   });
-  const isRunnable = programs.some((guess) => "key" in guess);
+  const isRunnable = programs.some(isProposal);
   const hasExtras = isRunnable && hasDependencies && Object.keys(Object(json.devDependencies)).length > 0;
   return {
     name,

@@ -1,5 +1,6 @@
 // What a build did to a text on its way into the stage.
 
+import { withReplacements } from "../../input/literals.js";
 import { ANY_PLACEHOLDER } from "../../layout/placeholders.js";
 
 const MAX_REPLACEMENTS = 5;
@@ -46,15 +47,9 @@ export function replacementsOf(source: string, result: string, kept: number): Ma
       replacements.size <= MAX_REPLACEMENTS &&
       changed <= (1 - kept) * (source.length + result.length) &&
       attempt.every(([old, text]) => old.trim() !== "" && Math.max(old.length, text.length) <= MAX_REPLACED_LENGTH);
-    if (isSmall && replaced(source, replacements) === result) return replacements;
+    if (isSmall && withReplacements(source, replacements) === result) return replacements;
   }
   return undefined;
-}
-
-function replaced(source: string, replacements: Map<string, string>): string {
-  const texts = [...replacements.keys()].sort((a, b) => b.length - a.length);
-  const pattern = new RegExp(texts.map((text) => text.replace(/\W/g, "\\$&")).join("|"), "g");
-  return source.replace(pattern, (old) => replacements.get(old) as string);
 }
 
 /** Gives up as soon as the texts part for more than a few lines, which a general diff would not. */

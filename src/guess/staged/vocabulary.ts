@@ -1,4 +1,5 @@
 import type { Directories } from "../../dirs/resolve.js";
+import { escapedForPattern } from "../../input/literals.js";
 import { Placeholders } from "../../layout/placeholders.js";
 import { isWithin } from "../../os/paths.js";
 import { LATEST_VERSION } from "../../spec/version.js";
@@ -25,7 +26,7 @@ export class Vocabulary {
   ) {
     this.builtIn = new Placeholders(directories, { name, format: LATEST_VERSION });
     this.variables = variablesOf(directories, name).filter(([, directory]) => directory !== "/");
-    const starts = this.variables.map(([, directory]) => directory.replace(/\W/g, "\\$&")).join("|");
+    const starts = this.variables.map(([, directory]) => escapedForPattern(directory)).join("|");
     this.paths = new RegExp(`((?:(?<![\\w./})-])|(?<=-[IL]))(?:${starts})(?![\\w.-])[^\\s"'\`:;,<>()]*)`);
   }
 
