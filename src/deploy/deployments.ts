@@ -7,7 +7,7 @@ import { lineageOf, withoutTrailingSlash } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
-import { recordedSourceOf, Slots } from "./slots.js";
+import { companionsOf, recordedSourceOf, Slots } from "./slots.js";
 import { isIgnoredMatch } from "./snapshot.js";
 import { expandHome } from "./variables.js";
 
@@ -67,17 +67,12 @@ export function deploymentsOf(
         warn(`${source} is skipped: the destination of ${target.name} has no %1 for the wildcard's text`);
         return [];
       }
-      const [usual, bare] = [target.stripSuffix, true].map((strips) =>
-        collect(strips === target.stripSuffix ? problems : [], () =>
-          resolve(
-            cwd,
-            expandHome(
-              expandDestination(target.destination, env, captures, strips, target.placeOf("destination")),
-              env,
-            ),
-          ),
-        ),
-      );
+      const destinationOf = (stripsSuffix: boolean): string => {
+        const path = expandDestination(target.destination, env, captures, stripsSuffix, target.placeOf("destination"));
+        return resolve(cwd, expandHome(path, env));
+      };
+      const usual = collect(problems, () => destinationOf(target.stripSuffix));
+      const bare = collect([], () => destinationOf(true));
       return usual === undefined ? [] : { target, source, usual, bare, isIgnored };
     });
   });
@@ -146,7 +141,7 @@ function overlapsAmong(deployments: readonly Deployment[]): RinstallError[] {
     );
   for (const deployment of deployments) {
     const { source, destination } = deployment;
-    if (destination === "/" || destination.endsWith("/versions"))
+    if (destination === "/" || destination === companionsOf(destination).versionsPath)
       refuse(deployment, `${destination} cannot be a link: the versions are kept there`);
     const other = byLocation.get(disk.locationOf(destination));
     if (other) refuse(deployment, `${other.source} and ${source} both go to ${destination}`);

@@ -8,7 +8,7 @@ import type { Deployment } from "./deployments.js";
 import type { Step } from "./dist-file.js";
 import { compileScript, PATH_VARIABLES } from "./script.js";
 import { modeOf, type Snapshot, snapshotOf } from "./snapshot.js";
-import { runProgram } from "./step-process.js";
+import { runProgram, type StepRun } from "./step-process.js";
 import { type Action, type Surroundings, TRANSFORMS } from "./transforms.js";
 
 const BUILT_IN_PREFIX = "distman.transform.";
@@ -87,8 +87,7 @@ function actionOf(step: Step, surroundings: Surroundings): Action {
       for (const command of commands) await runProgram("/bin/sh", ["-c", command], run);
     };
   }
-  const argumentsOf = ({ input, output }: Parameters<Action>[0]): string =>
-    JSON.stringify({ ...options, input, output });
+  const argumentsOf = ({ input, output }: StepRun): string => JSON.stringify({ ...options, input, output });
   const [, file, name = "default"] = /^(\.{0,2}\/[^#]*)(?:#(.+))?$/.exec(func) ?? [];
   if (file !== undefined) {
     const path = resolve(project, file);

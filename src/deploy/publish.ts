@@ -1,7 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
-import { childOf, isWithin, parentOf } from "../os/paths.js";
+import { isWithin } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";
@@ -9,7 +9,7 @@ import { Repository } from "./git.js";
 import type { Pipeline } from "./pipeline.js";
 import { type DeployPlan, DeployPlanBuilder } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
-import { formatInfo, nextVersionOf } from "./slots.js";
+import { companionsOf, formatInfo, nextVersionOf } from "./slots.js";
 import { holdsSame, isIgnoredName, type Snapshot, snapshotOf } from "./snapshot.js";
 
 const DEFAULT_MAX_VERSIONS = "5";
@@ -150,10 +150,7 @@ function matchLimitOf({ env }: DeployProject): number {
 /** A source of "." must not swallow the deployments, if they are made inside the project. */
 function ownOutputOf({ deployments, site, root }: DeployProject): Set<string> {
   const disk = new Disk();
-  const paths = deployments.flatMap(({ destination }) => {
-    const directory = parentOf(destination);
-    return [destination, childOf(directory, "versions"), childOf(directory, `.${basename(destination)}.dist`)];
-  });
+  const paths = deployments.flatMap(({ destination }) => [destination, ...Object.values(companionsOf(destination))]);
   return new Set(
     [...paths, site.state?.path as string].map((path) => disk.locationOf(path)).filter((path) => isWithin(root, path)),
   );

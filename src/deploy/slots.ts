@@ -46,19 +46,19 @@ export class Slots {
 
   at(destination: string): Slot {
     const [directory, name] = [parentOf(destination), nameOf(destination)];
-    const shelf = childOf(directory, VERSIONS);
-    const versions = this.listingOf(shelf).get(name) ?? [];
+    const { versionsPath, infoPath } = companionsOf(destination);
+    const versions = this.listingOf(versionsPath).get(name) ?? [];
     const stats = this.disk.stat(destination);
     const linkText = stats?.isSymbolicLink() ? readlinkSync(destination) : undefined;
     const target = linkText === undefined ? undefined : this.disk.locationOf(resolve(directory, linkText));
     const isOurs =
       target !== undefined &&
-      parentOf(target) === this.disk.directory(shelf).location &&
+      parentOf(target) === this.disk.directory(versionsPath).location &&
       VERSION_NAME.exec(nameOf(target))?.[1] === name;
     const linked = isOurs ? versions.find(({ path }) => nameOf(path) === nameOf(target)) : undefined;
     return {
       destination,
-      infoPath: childOf(directory, `.${name}.dist`),
+      infoPath,
       versions,
       stats,
       linkText,
@@ -67,26 +67,32 @@ export class Slots {
     };
   }
 
-  private listingOf(shelf: string): Map<string, Version[]> {
-    let listing = this.listings.get(shelf);
+  private listingOf(versionsPath: string): Map<string, Version[]> {
+    let listing = this.listings.get(versionsPath);
     if (listing) return listing;
     listing = new Map();
-    for (const entry of tolerating(ABSENT, () => readdirSync(shelf)) ?? []) {
+    for (const entry of tolerating(ABSENT, () => readdirSync(versionsPath)) ?? []) {
       const [, name, number, hash] = VERSION_NAME.exec(entry) ?? [];
       if (name === undefined) continue;
       if (!listing.has(name)) listing.set(name, []);
-      listing.get(name)?.push({ number: Number(number), hash, path: childOf(shelf, entry) });
+      listing.get(name)?.push({ number: Number(number), hash, path: childOf(versionsPath, entry) });
     }
     for (const versions of listing.values()) versions.sort((a, b) => a.number - b.number);
-    this.listings.set(shelf, listing);
+    this.listings.set(versionsPath, listing);
     return listing;
   }
+}
+
+/** What lies beside a destination: the directory of versions, and its info file. */
+export function companionsOf(destination: string): { versionsPath: string; infoPath: string } {
+  const directory = parentOf(destination);
+  return { versionsPath: childOf(directory, VERSIONS), infoPath: childOf(directory, `.${nameOf(destination)}.dist`) };
 }
 
 export function nextVersionOf({ destination, versions }: Slot, hash: string | undefined): Version {
   const number = (versions.at(-1)?.number ?? -1) + 1;
   const name = [nameOf(destination), number, ...(hash ? [hash] : [])].join(".");
-  return { number, hash, path: childOf(childOf(parentOf(destination), VERSIONS), name) };
+  return { number, hash, path: childOf(companionsOf(destination).versionsPath, name) };
 }
 
 export function linkTextOf({ path }: Version): string {

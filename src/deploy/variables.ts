@@ -6,8 +6,7 @@ import { inherited, render, type Stack } from "../env/model.js";
 import { environmentIn } from "../env/overlay.js";
 import { type Place, RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
-import type { Site } from "../plan/site.js";
-import { siteAt } from "../plan/site.js";
+import { type Site, siteAt } from "../plan/site.js";
 
 const OWN_STACK = "distman";
 const DIRECTORY_VARIABLES = ["ROOT", "DEPLOY_ROOT", "CACHE_ROOT", "LOG_DIR"];

@@ -3,11 +3,10 @@ import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { Locate } from "../os/paths.js";
 import { splitSource } from "../source/lookup.js";
-import type { Content, SourceTree } from "../source/types.js";
-import type { Location } from "../spec/kinds.js";
-import { type Kind, kindOf, PIXMAPS } from "../spec/kinds.js";
+import type { Content, Source, SourceTree } from "../source/types.js";
+import { type Kind, kindOf, type Location, PIXMAPS } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
-import { destinationsOf } from "./destination.js";
+import { destinationsOf, sortsByName } from "./destination.js";
 import { type ExpandOptions, expandEntry, type Member } from "./expand.js";
 import { assertDestinationFits } from "./path-limits.js";
 import { Placeholders } from "./placeholders.js";
@@ -38,11 +37,11 @@ export async function claimsOf(
     const { kind } = entry;
     const destinationOf = destinationsOf(directories, pkg, placeholders, entry, location);
     for (const { source, relative } of namedMembers(entry, members)) {
-      if (source.type === "directory" && (kind.layout === "man" || kind.layout === "terminfo")) continue;
+      if (source.type === "directory" && sortsByName(kind)) continue;
       const path = destinationOf(relative, source);
       const isCompressed = entry.gzip && !leadsToDirectory(tree, source);
       const claim = claimOn(tree, source, { pkg, placeholders, entry }, isCompressed ? withGzipSuffix(path) : path);
-      claim.mode = entry.mode ?? (kind.executable || source.mode & 0o111 ? 0o755 : 0o644);
+      claim.mode = entry.mode ?? defaultModeOf(kind, source);
       claim.config = entry.config ?? location.config === true;
       claim.nested = relative !== undefined;
       if (entry.form === "directory") {
@@ -81,6 +80,10 @@ export async function claimsOf(
   }
   await renderClaims(tree, rendered, problems);
   return claims;
+}
+
+export function defaultModeOf({ executable }: Kind, { mode }: Source): number {
+  return executable || mode & 0o111 ? 0o755 : 0o644;
 }
 
 /** A bare path under `icons` is a pixmap, unless it is a directory. */

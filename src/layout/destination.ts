@@ -5,14 +5,18 @@ import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { childOf, isWithin, nameOf, withoutTrailingSlash } from "../os/paths.js";
 import type { Source } from "../source/types.js";
-import type { Location } from "../spec/kinds.js";
-import { isAtLeast } from "../spec/kinds.js";
+import { isAtLeast, type Kind, type Location } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
 import { assertPathFits } from "./path-limits.js";
 import type { Placeholders } from "./placeholders.js";
 
 const MAN_SECTION = /\.(\d[^./]*|[nl])(?:\.(?:gz|bz2|xz|lzma|lz|zst|Z))?$/;
 const MAX_NAME_BYTES = 255;
+
+/** Whether a file's own name decides its subdirectory, as `man1` for `tool.1`. */
+export function sortsByName({ layout }: Kind): boolean {
+  return layout === "man" || layout === "terminfo";
+}
 
 /** Gives the final path of each member of an entry: a lone file, or a path inside a directory. */
 export function destinationsOf(
@@ -84,21 +88,18 @@ export function destinationsOf(
     return destination;
   }
 
+  const theme = kind.layout === "icon" ? entry.theme : undefined;
   let base: string | undefined;
   return (found, source) => {
     if (entry.form === "directory") return checked(dst);
-    if (entry.theme !== undefined && kind.layout === "icon" && found === undefined)
+    if (theme !== undefined && found === undefined)
       throw invalid(
         `the icon ${entry.src} needs the key "dimensions"`,
         'give its size, such as 48x48 or scalable, or "pixmaps: true"',
       );
     // A theme's directory may be given from above.
-    const relative =
-      entry.theme !== undefined && kind.layout === "icon" && found?.startsWith(`${entry.theme}/`)
-        ? found.slice(entry.theme.length + 1)
-        : found;
-    const hasSubdirectory = kind.layout === "man" || kind.layout === "terminfo";
-    if (relative !== undefined && !hasSubdirectory && kind.layout !== "pam") {
+    const relative = theme !== undefined && found?.startsWith(`${theme}/`) ? found.slice(theme.length + 1) : found;
+    if (relative !== undefined && !sortsByName(kind) && kind.layout !== "pam") {
       base ??= checked(dst);
       return relative ? childOf(base, relative) : base;
     }
@@ -107,7 +108,7 @@ export function destinationsOf(
     const ownName = relative ?? posix.basename(entry.form === "glob" ? source.path : entry.src);
     const name = kind.layout === "pam" ? ownName.replace(/(?<=^|\/)lib(?=pam_[^/]*$)/, "") : ownName;
     const path = relative !== undefined || namesDirectory ? posix.join(dst, name) : dst;
-    return checked(hasSubdirectory ? posix.join(subdirectoryOf(path), path) : path);
+    return checked(sortsByName(kind) ? posix.join(subdirectoryOf(path), path) : path);
   };
 }
 

@@ -1,13 +1,13 @@
 import type { Directories } from "../dirs/resolve.js";
 import type { Environment } from "../dirs/variables.js";
 import type { RinstallError } from "../errors.js";
-import type { Locate } from "../os/paths.js";
-import { isWithin } from "../os/paths.js";
+import { isWithin, type Locate } from "../os/paths.js";
 import type { Project } from "../source/types.js";
 import { claimsOf } from "./claims.js";
 import { misreadingsOf } from "./misreading.js";
 import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
 import type { Claim } from "./types.js";
+
 export interface LayoutOptions extends SelectionOptions {
   env: Environment;
   /** The destdir's location, if there is one. */

@@ -3,6 +3,7 @@ import { RinstallError } from "../errors.js";
 import { idOfAccount } from "../os/accounts.js";
 import type { Entry } from "../spec/model.js";
 import type { Claim } from "./types.js";
+
 /** Turns the `owner` and `group` of entries into ids, where this command can apply them. Gives warnings for the rest. */
 export async function resolveOwners(
   claims: readonly Claim[],

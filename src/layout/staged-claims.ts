@@ -46,13 +46,14 @@ export function stagedClaimsOf(
       return;
     }
     const claim = claimOn(tree, source, origin, path);
-    const { mode } = claim;
     claim.config = isConfiguration(path, prefixes);
-    const children = source.type === "directory" ? tree.list(source.path) : [];
+    if (source.type !== "directory") {
+      claims.push(claim);
+      return;
+    }
+    const children = tree.list(source.path);
     // Its owner must be able to fill it, and to empty it again.
-    if (source.type === "directory" && (children.length === 0 || mode !== 0o755))
-      claims.push({ ...claim, directoryMode: mode | 0o700 });
-    else if (source.type !== "directory") claims.push(claim);
+    if (children.length === 0 || claim.mode !== 0o755) claims.push({ ...claim, directoryMode: claim.mode | 0o700 });
     for (const child of children) visit(child, childOf(path, nameOf(child.path)));
   }
 

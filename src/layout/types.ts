@@ -1,6 +1,7 @@
 import type { Content } from "../source/types.js";
 import type { Entry } from "../spec/model.js";
 import type { Placeholders } from "./placeholders.js";
+
 /** One thing that a package wants at one final path. */
 export interface Claim {
   package: string;

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { isWithin, nameOf, parentOf } from "../../os/paths.js";
 import type { Group, Lister } from "./listings.js";
 import type { Place } from "./places.js";
-import { grouped, leavesOf } from "./trees.js";
+import { grouped, leavesOf, modeOf } from "./trees.js";
 import type { Listing, Node } from "./types.js";
 
 const MIN_GLOB_MATCHES = 3;
@@ -147,10 +147,6 @@ function othersIn(node: Node, wanted: ReadonlySet<Node>): Node[] | undefined {
 
 function costOf(listings: readonly Listing[]): number {
   return listings.reduce((sum, { fields }) => sum + 1 + EXCLUSION_COST * ((fields.exclude as [])?.length ?? 0), 0);
-}
-
-function modeOf({ source }: Node): number {
-  return source.mode & 0o7777;
 }
 
 function commonest<T>(items: readonly T[]): T | undefined {

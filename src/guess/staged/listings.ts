@@ -1,8 +1,9 @@
 import { posix } from "node:path";
+import { defaultModeOf } from "../../layout/claims.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import { escapedSource } from "../spec-text.js";
 import { destinationFieldsOf, type Place, type Places } from "./places.js";
-import type { Trees } from "./trees.js";
+import { modeOf, type Trees } from "./trees.js";
 import type { Listing, Node, Origin, Origins } from "./types.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -34,7 +35,7 @@ export class Lister {
     const { path, source } = node;
     if (source.type === "directory") {
       const { dst } = this.destination(this.places.plainOf(node), path, false);
-      const mode = source.mode & 0o7777;
+      const mode = modeOf(node);
       const fields = { dst: (dst as string).replace(/\/$/, ""), mode: octal(mode === 0o755 ? undefined : mode) };
       return { key: "directories", fields, covers: [node] };
     }
@@ -79,8 +80,8 @@ export class Lister {
 
   /** The staged file's mode, unless it gets that anyway. */
   modeNeededBy(staged: Node, file: Node, { kind }: Place): number | undefined {
-    const mode = staged.source.mode & 0o7777;
-    return mode === (kind.executable || file.source.mode & 0o111 ? 0o755 : 0o644) ? undefined : mode;
+    const mode = modeOf(staged);
+    return mode === defaultModeOf(kind, file.source) ? undefined : mode;
   }
 
   private sourceText(location: string): string {

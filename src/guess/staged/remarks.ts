@@ -20,10 +20,10 @@ export function remarksOn({ staged, indexes }: Trees, listings: readonly Listing
   const isLocked = ({ source }: Node): boolean => source.type === "directory" && (source.mode & 0o700) !== 0o700;
   const locked = [...staged.values()].filter(isLocked).map(({ path }) => path);
   const { prefix = "/" } = values;
-  const isElsewhere = ![...staged.keys()].some((path) => isWithin(prefix, path));
+  const missesPrefix = ![...staged.keys()].some((path) => isWithin(prefix, path));
   return {
     warnings: [
-      ...(isElsewhere ? [`nothing in the stage is under ${prefix}; pass the --prefix that it was staged for`] : []),
+      ...(missesPrefix ? [`nothing in the stage is under ${prefix}; pass the --prefix that it was staged for`] : []),
       ...naming(
         "not found in the project, and so taken from the stage",
         filesOf(({ isFromStage }) => isFromStage),

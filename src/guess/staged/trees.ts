@@ -99,6 +99,10 @@ export function leavesOf(node: Node, found: Node[] = []): Node[] {
   return found;
 }
 
+export function modeOf({ source }: Node): number {
+  return source.mode & 0o7777;
+}
+
 export function sizeOf({ source }: Node): number {
   return source.type === "file" ? source.size : 0;
 }

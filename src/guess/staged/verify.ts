@@ -6,7 +6,7 @@ import { type Findings, layOutProject } from "../../layout/layout.js";
 import type { Claim } from "../../layout/types.js";
 import { parseSpec } from "../../spec/parse.js";
 import { decompressed } from "./origins.js";
-import { digestOfBytes, type Trees } from "./trees.js";
+import { digestOfBytes, modeOf, type Trees } from "./trees.js";
 import type { Listing, Node } from "./types.js";
 
 /** Lays out `text`, and gives the listings that do not bring just what they stand for. They are in the text's order. */
@@ -38,7 +38,7 @@ function isMet(node: Node, claim: Claim | undefined, trees: Trees): boolean {
   if (!claim) return false;
   const { source } = node;
   const { content } = claim;
-  const mode = source.mode & 0o7777;
+  const mode = modeOf(node);
   if (!content) return source.type === "directory" && (claim.directoryMode ?? 0o755) === (mode | 0o700);
   if (content.type === "link") return source.type === "link" && source.target === content.target;
   if (source.type !== "file" || claim.mode !== mode) return false;

@@ -6,29 +6,29 @@ import { join, resolve } from "node:path";
 import { type Choice, planDelete, planPrune, planRelink } from "../../../deploy/manage.js";
 import type { DeployPlan } from "../../../deploy/plan-builder.js";
 import { type DeployProject, openDeployProject } from "../../../deploy/project.js";
-import { Publication } from "../../../deploy/publish.js";
+import { Publication, type PublishOptions } from "../../../deploy/publish.js";
 import { standingsOf } from "../../../deploy/show.js";
 import { deployEnvironment } from "../../../deploy/variables.js";
 import { RinstallError, toRinstallError } from "../../../errors.js";
-import { carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.js";
+import { type ChangeFlags, carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.js";
 import type { Context } from "../../command.js";
 import { usageError } from "../../parse.js";
 import { linesOf, reportDeployment, reportStandings, writeLog } from "../../report/deploy.js";
 import { confirmDeletion } from "./confirm.js";
-import type { DeployFlags } from "./flags.js";
+import { DEPLOY_FLAGS, type DeployFlags } from "./flags.js";
 
 const DEPLOY = { name: "deploy" };
 
-export async function runDeploy(given: DeployFlags, [directory = "."]: string[], context: Context): Promise<void> {
+export async function runDeploy(flags: DeployFlags, [directory = "."]: string[], context: Context): Promise<void> {
   const { terminal, cwd } = context;
   // Under distman's names the plan is applied without -y, but a deletion needs consent.
   const actsAsDistman = context.program === "dist" || context.program === "distman";
-  const deletes = given.delete || given.prune !== undefined;
-  const flags = { ...given, yes: (given.yes || (actsAsDistman && !deletes)) && !given.dryRun };
+  const deletes = flags.delete || flags.prune !== undefined;
+  let yes = (flags.yes || (actsAsDistman && !deletes)) && !flags.dryRun;
   const choice = choiceOf(flags);
   const env = deployEnvironment(resolve(cwd, directory), flags.stacks ?? [], context.env, cwd);
   const log = (entries: Parameters<typeof writeLog>[2]): void => {
-    if (flags.yes && !flags.show)
+    if (yes && !flags.show)
       writeLog(terminal, env, [
         ...terminal.warnings.map((message): ["WARNING", string] => ["WARNING", message]),
         ...entries,
@@ -49,11 +49,18 @@ export async function runDeploy(given: DeployFlags, [directory = "."]: string[],
       reportStandings(terminal, await standingsOf(project, (flags.verbose ?? 0) > 1), flags.verbose ?? 0);
       return;
     }
-    if (actsAsDistman && !flags.yes && !flags.dryRun) {
-      await confirmDeletion(terminal, deletionOf(project, flags, choice));
-      flags.yes = true;
+    const deletion = (): DeployPlan =>
+      flags.delete ? planDelete(project, choice) : planPrune(project, Number(flags.prune));
+    if (actsAsDistman && !yes && !flags.dryRun) {
+      await confirmDeletion(terminal, deletion());
+      yes = true;
     }
-    const { outcomes } = await change(project, flags, choice, context);
+    const relinking = choice && ((): DeployPlan => planRelink(project, choice, flags.force === true));
+    const makePlan = deletes ? deletion : relinking;
+    const changeFlags = { yes, noSync: flags.noSync };
+    const { outcomes } = await (makePlan
+      ? carryOut({ site: project.site, plan: async () => makePlan() }, changeFlags, context, reportDeployment)
+      : publish(project, flags, changeFlags, context));
     log(outcomes.flatMap(linesOf).map((line) => ["INFO", line]));
   } catch (error) {
     log([["ERROR", toRinstallError(error).message]]);
@@ -61,25 +68,21 @@ export async function runDeploy(given: DeployFlags, [directory = "."]: string[],
   }
 }
 
-async function change(
+async function publish(
   project: DeployProject,
-  flags: DeployFlags,
-  choice: Choice | undefined,
+  options: PublishOptions,
+  flags: ChangeFlags,
   context: Context,
 ): Promise<DeployPlan> {
-  const carry = (makePlan: () => DeployPlan | Promise<DeployPlan>): Promise<DeployPlan> =>
-    carryOut({ site: project.site, plan: async () => makePlan() }, flags, context, reportDeployment);
-  if (flags.delete || flags.prune !== undefined) return carry(() => deletionOf(project, flags, choice));
-  if (choice) return carry(() => planRelink(project, choice, flags.force === true));
-
-  const publication = await Publication.of(project, flags);
-  if (!flags.yes || !publication.hasSteps) return carry(() => publication.plan());
+  const publication = await Publication.of(project, options);
+  const planner = { site: project.site, plan: (): Promise<DeployPlan> => publication.plan() };
+  if (!flags.yes || !publication.hasSteps) return carryOut(planner, flags, context, reportDeployment);
   await publication.plan(); // Whatever can be known to fail does so before any step runs.
   const scratch = mkdtempSync(join(tmpdir(), "rinstall-deploy-"));
   try {
     // Outside the lock: a long build must not hold up someone else's rollback.
     await interruptibly(context.terminal, flags, ({ signal }) => publication.build(scratch, signal));
-    return await carry(() => publication.plan());
+    return await carryOut(planner, flags, context, reportDeployment);
   } finally {
     try {
       rmSync(scratch, { recursive: true });
@@ -87,10 +90,6 @@ async function change(
       context.terminal.warn(toRinstallError(error).message);
     }
   }
-}
-
-function deletionOf(project: DeployProject, flags: DeployFlags, choice: Choice | undefined): DeployPlan {
-  return flags.delete ? planDelete(project, choice) : planPrune(project, Number(flags.prune));
 }
 
 function choiceOf(flags: DeployFlags): Choice | undefined {
@@ -102,7 +101,7 @@ function choiceOf(flags: DeployFlags): Choice | undefined {
   if (targets?.length === 0) throw usageError(DEPLOY, "--target needs a pattern");
 
   const given = (...keys: (keyof DeployFlags)[]): string[] =>
-    keys.filter((key) => flags[key] !== undefined).map((key) => `--${key.replace("O", "-o")}`);
+    keys.filter((key) => flags[key] !== undefined).map((key) => DEPLOY_FLAGS[key].names.replace(/^-\w,/, ""));
   const exclusive: (keyof DeployFlags)[] = ["reset", "rollback", "prune", "show", "versionOnly"];
   const clash = [given("number", "commit", ...exclusive), given("delete", ...exclusive)].find(
     (names) => names.length > 1,
