@@ -1,4 +1,5 @@
 // Tells compiled programs by their first bytes.
+import type { Found } from "./found.js";
 
 export interface Platform {
   system: string;
@@ -18,6 +19,7 @@ const PROCESSORS: { name: string; node: string; elf: number; machO?: number; pe?
   { name: "LoongArch", node: "loong64", elf: 258 },
   { name: "MIPS", node: "mipsel", elf: 8 },
 ];
+export const SHARED_LIBRARY = /\.(so(\.\d+)*|dylib|dll|node)$/i;
 const ELF_SYSTEMS: Record<number, string> = { 2: "NetBSD", 6: "Solaris", 9: "FreeBSD", 12: "OpenBSD" };
 const SYSTEMS: Record<string, string> = { linux: "Linux", darwin: "macOS", freebsd: "FreeBSD", openbsd: "OpenBSD" };
 const ELF_PROGRAM_TYPES = [2, 3];
@@ -29,6 +31,10 @@ const HOST = {
   system: SYSTEMS[process.platform] ?? process.platform,
   processor: PROCESSORS.find(({ node }) => node === process.arch)?.name ?? process.arch,
 };
+
+export function isCompiled(file: Found): boolean {
+  return !SHARED_LIBRARY.test(file.name) && platformOf(file.head()) !== undefined;
+}
 
 /** What a compiled program was made for. A shared library may pass for one: only its name tells. */
 export function platformOf(start: string): Platform | undefined {

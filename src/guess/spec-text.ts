@@ -1,4 +1,3 @@
-import { posix } from "node:path";
 import { Document, Scalar, visit } from "yaml";
 import { KINDS } from "../spec/kinds.js";
 import { LATEST_VERSION } from "../spec/version.js";
@@ -29,11 +28,6 @@ export function packageTextOf(name: string, all: readonly { key: string; value: 
     },
   });
   return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
-}
-
-/** Equal for two proposals that would install to one path. */
-export function destinationOf({ key, fields: { src = "", dst = "", dimensions, type } }: Proposal): string {
-  return [key, dimensions, type, dst, dst && !dst.endsWith("/") ? "" : posix.basename(src)].filter(Boolean).join("/");
 }
 
 /** A `src` that means this very path. */

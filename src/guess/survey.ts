@@ -3,26 +3,11 @@ import { relative } from "node:path";
 import { tolerating } from "../errors.js";
 import { isWithin, nameOf } from "../os/paths.js";
 import { DirectoryTree } from "../source/directory.js";
+import { type Found, SKIPPED } from "./found.js";
 
-/** Directories that hold other people's files, or files only for developers. */
-export const SKIPPED =
-  /^(\..*|node_modules|target|vendor|third[-_]party|subprojects|tests?|testdata|fixtures|examples?|bench(es|marks?)?|debian|CMakeFiles|venv|__pycache__)$/;
 const MAX_DEPTH = 7;
 /** Enough for all of a script or a page: a completion says "complete" on its last line. */
 const HEAD_BYTES = 1024 * 1024;
-
-/** A file or symlink of the project. */
-export interface Found {
-  /** From the project's root. */
-  path: string;
-  name: string;
-  /** "" at the root. */
-  directory: string;
-  isExecutable: boolean;
-  link?: string;
-  /** The start of its content, one character for each byte. */
-  head(): string;
-}
 
 /** A symlink has the content and mode of the file that it leads to, if that is in the project. */
 export interface Surveyed extends Found {

@@ -1,6 +1,8 @@
 // The icons that a desktop looks for. An application loads the others itself, or has them compiled in.
-import { type Guess, icon, omit } from "../recognise.js";
-import type { Found } from "../survey.js";
+
+import type { Found } from "../found.js";
+import { ICON_DIRECTORY, icon } from "../icon.js";
+import { type Guess, omit } from "../recognise.js";
 
 const IMAGE = /\.(png|svg|xpm)$/;
 const IN_THEME = /^((?:.*\/)?hicolor)\/(\d+x\d+(@\d)?|scalable|symbolic)\/[^/]+$/;
@@ -28,7 +30,7 @@ export function iconsAmong(files: readonly Found[], desktopFiles: readonly Found
     } else if (isWanted(file) || (standIn && file.name.replace(IMAGE, "") === "icon")) {
       const name = isWanted(file) ? file.name.replace(IMAGE, "").split(".").at(-1) : standIn;
       guesses.push(icon(file, name as string) ?? omit(file, "its size is not known"));
-    } else if (/(^|\/)(icons?|hicolor|pixmaps)(\/|$)/.test(file.directory)) {
+    } else if (ICON_DIRECTORY.test(file.directory)) {
       guesses.push(omit(file, "no desktop file names it"));
     }
   }

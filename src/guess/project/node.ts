@@ -8,8 +8,8 @@ import { excluder } from "../../layout/glob.js";
 import { nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { SPEC_PATHS } from "../../source/project.js";
+import { SKIPPED } from "../found.js";
 import { type Guess, isProposal, omit, type Proposal } from "../recognise.js";
-import { SKIPPED } from "../survey.js";
 import type { Manifest } from "./manifest.js";
 
 const FILE = "package.json";

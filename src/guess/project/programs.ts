@@ -1,7 +1,8 @@
 // Which of a project's executables are for its users, and not for its developers.
 
-import { type Guess, HOUSEKEEPING, omit, type Proposal } from "../recognise.js";
-import { isCompiled } from "../release/entry-points.js";
+import { isCompiled } from "../binary.js";
+import { HOUSEKEEPING } from "../found.js";
+import { type Guess, omit, type Proposal } from "../recognise.js";
 import type { Surveyed } from "../survey.js";
 import { C_SOURCE } from "./libraries.js";
 import { finished } from "./templates.js";

@@ -1,6 +1,7 @@
 // The files of a project whose kind shows in their own name and content.
-import { as, type Guess, LICENCE, omit } from "../recognise.js";
-import type { Found } from "../survey.js";
+
+import { type Found, LICENCE } from "../found.js";
+import { as, type Guess, omit } from "../recognise.js";
 import { completionIn } from "./completions.js";
 import { finished } from "./templates.js";
 

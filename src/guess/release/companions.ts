@@ -1,6 +1,8 @@
 // The files that come with a release's programs.
-import { as, completion, icon, LICENCE, type Proposal } from "../recognise.js";
-import type { Found } from "../survey.js";
+
+import { type Found, LICENCE } from "../found.js";
+import { icon } from "../icon.js";
+import { as, type Proposal } from "../recognise.js";
 
 /** Deeper in a bundled tree, such files belong to its parts: node has npm's pages under lib/. */
 const OWN_DIRECTORY =
@@ -10,6 +12,7 @@ const DOCUMENT =
 const OTHER_LICENCE = /^(third[-_]?party.*|copyright|patents|(.*[-_.])?licen[cs]es?)(\.(txt|md|html))?$/i;
 /** The name of a completion that is known only by its directory or ending. */
 const NAMELESS = /^_?((bash|zsh|fish|(auto)?complet(e|ions?))[-_.]?)+$/;
+const SHELL_BY_ENDING: Record<string, string> = { bash: "bash", fish: "fish", elv: "elvish", nu: "nushell" };
 
 /** A file that another program looks for in a certain place. `command` is the release's main program. */
 export function forReaders(file: Found, command: string): Proposal | undefined {
@@ -35,15 +38,20 @@ function manPage(file: Found): Proposal | undefined {
 function shellCompletion(file: Found, command: string): Proposal | undefined {
   const { name, path } = file;
   const isNameless = NAMELESS.test(name);
+  const isAmongCompletions = /complet/i.test(path);
   // The first bytes seldom reach the line that says "complete", so the path must tell.
-  const shell = /complet/i.test(path) && (isNameless || !name.includes(".")) ? /bash|fish/.exec(path)?.[0] : undefined;
+  const shell = isAmongCompletions && (isNameless || !name.includes(".")) ? /bash|fish/.exec(path)?.[0] : undefined;
   const isZsh = file.head().startsWith("#compdef");
   const stem = name.replace(/^_|([-_.]completions?)?(\.(bash|zsh|fish))?$|\.bash[-_]completion$/g, "");
   if (isZsh) return named("completions.zsh", `_${isNameless ? command : stem}`);
   if (DOCUMENT.test(name)) return undefined;
   if (shell === "fish") return named("completions.fish", `${isNameless ? command : stem}.fish`);
   if (shell || /\.bash[-_]completion$/.test(name)) return named("completions.bash", isNameless ? command : stem);
-  return completion(file);
+  const ending = /\.(bash|fish|elv|nu)$/.exec(name)?.[1];
+  const isCompletion = ending
+    ? isAmongCompletions || (!file.isExecutable && /^\s*complete\s/m.test(file.head()))
+    : isAmongCompletions && !/\.(?!sh$)\w+$/.test(name) && /^\s*complete\s+-[FWo]/m.test(file.head());
+  return isCompletion ? as(`completions.${SHELL_BY_ENDING[ending ?? "bash"]}`, file) : undefined;
 
   function named(key: string, dst: string): Proposal {
     return as(key, file, { dst: dst === name ? undefined : dst });

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { childOf, nameOf } from "../../os/paths.js";
 import type { Source, SourceTree } from "../../source/types.js";
-import type { Found } from "../survey.js";
+import type { Found } from "../found.js";
 
 /** What the Finder and macOS's tar add to an archive. */
 const FINDER_FILES = /^(__MACOSX|\.DS_Store|\._.*)$/;
@@ -64,11 +64,11 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
       if (closed.has(directory) || (source.mode & 0o044) === 0) closed.add(path);
     }
   }
-  const image = wrappers.reduceRight((inner, name): Node => ({ children: new Map([[name, inner]]) }), rootNode);
+  const outermost = wrappers.reduceRight((inner, name): Node => ({ children: new Map([[name, inner]]) }), rootNode);
 
   const files = [...nodes].flatMap(([path, { source }]): Shipped[] => {
     if (!source || source.type === "directory") return [];
-    const end = source.type === "link" ? follow(image, wrappers, path) : undefined;
+    const end = source.type === "link" ? follow(outermost, wrappers, path) : undefined;
     const file = end ? nodes.get(end.path)?.source : source;
     let head: string | undefined;
     return [
@@ -93,13 +93,13 @@ export function contentsOf(tree: SourceTree, top: string): Contents {
 
 /** Where a symlink ends, taking the release for an image of "/" in which the root stands inside its wrappers. */
 function follow(
-  image: Node,
+  outermost: Node,
   wrappers: readonly string[],
   link: string,
 ): { path: string; leavesRoot: boolean } | undefined {
   const names = [...wrappers, ...link.split("/")].reverse();
   const trail: { name: string; node?: Node }[] = [];
-  const here = (): Node | undefined => (trail.length > 0 ? trail.at(-1)?.node : image);
+  const here = (): Node | undefined => (trail.length > 0 ? trail.at(-1)?.node : outermost);
   let leavesRoot = false;
   for (let hops = 0; names.length > 0; ) {
     const name = names.pop() as string;

@@ -1,20 +1,14 @@
 // Which of a release's programs are meant to be run by name.
 import { isWithin } from "../../os/paths.js";
-import { mismatchOf, platformOf } from "../binary.js";
-import { HOUSEKEEPING } from "../recognise.js";
-import { type Found, SKIPPED } from "../survey.js";
+import { isCompiled, mismatchOf, platformOf, SHARED_LIBRARY } from "../binary.js";
+import { type Found, HOUSEKEEPING, SKIPPED } from "../found.js";
 import { commandOf } from "./names.js";
 
-export const SHARED_LIBRARY = /\.(so(\.\d+)*|dylib|dll|node)$/i;
 const BIN = /^(usr\/)?(local\/)?s?bin$/;
 const HELPER =
   /^(chrome[-_]sandbox|.*crashpad[-_]handler|crash[-_]?reporter|fsnotifier|restarter|AppRun|ld-(linux|musl).*|\..*)$/;
 const INSTALLER = /^((un|post|pre)-?)?install(er)?([-_.].*)?$|^setup(\.\w+)?$/i;
 const NOT_FOR_USERS = /^(tests?|testdata|fixtures|examples?|node_modules|\..*)$/;
-
-export function isCompiled(file: Found): boolean {
-  return !SHARED_LIBRARY.test(file.name) && platformOf(file.head()) !== undefined;
-}
 
 export function isProgram(file: Found): boolean {
   return /^#![ \t]*\//.test(file.head()) || isCompiled(file);

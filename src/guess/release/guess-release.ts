@@ -2,8 +2,8 @@
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
 import { mismatchOf, platformOf } from "../binary.js";
-import { as, type Proposal } from "../recognise.js";
-import { destinationOf, specTextOf } from "../spec-text.js";
+import { as, destinationOf, type Proposal } from "../recognise.js";
+import { specTextOf } from "../spec-text.js";
 import { forPeople, forReaders } from "./companions.js";
 import { contentsOf, type Shipped } from "./contents.js";
 import { entryPointsOf, isNamedFor, isProgram } from "./entry-points.js";

@@ -1,7 +1,9 @@
 // The errors for a source that holds nothing to run.
+
 import { RinstallError } from "../../errors.js";
-import { type Found, SKIPPED } from "../survey.js";
-import { isCompiled, isForUsers, isInBin, isNamedFor, SHARED_LIBRARY } from "./entry-points.js";
+import { isCompiled, SHARED_LIBRARY } from "../binary.js";
+import { type Found, SKIPPED } from "../found.js";
+import { isForUsers, isInBin, isNamedFor } from "./entry-points.js";
 
 /** How to leave a tree in ./stage, by the file that shows the build system. */
 const BUILDS: [file: RegExp, command: string][] = [
