@@ -2,9 +2,9 @@ import type { Directories } from "../dirs/resolve.js";
 import type { Environment } from "../dirs/variables.js";
 import type { Plan } from "../plan/types.js";
 import { type Refresh, refreshesOf } from "./caches.js";
-import { changesOf } from "./changes.js";
+import { changesOf } from "./changed-directories.js";
 import { readerNotes } from "./readers.js";
-import { Search } from "./search.js";
+import { Search } from "./search-paths.js";
 
 export interface Advice {
   notes: string[];

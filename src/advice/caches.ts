@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import type { Directories } from "../dirs/resolve.js";
 import { childOf } from "../os/paths.js";
 import { READERS, type Reader } from "../spec/readers.js";
-import type { Change } from "./changes.js";
-import { namesIn } from "./reading.js";
-import type { Search } from "./search.js";
+import type { Change } from "./changed-directories.js";
+import { namesIn } from "./read-or-nothing.js";
+import type { Search } from "./search-paths.js";
 
 /** A command that brings a reader up to date. */
 export interface Refresh {

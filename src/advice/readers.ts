@@ -4,8 +4,8 @@ import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { childOf, isWithin } from "../os/paths.js";
 import { KINDS, type Kind } from "../spec/kinds.js";
 import type { Reader } from "../spec/readers.js";
-import type { Change } from "./changes.js";
-import type { Search } from "./search.js";
+import type { Change } from "./changed-directories.js";
+import type { Search } from "./search-paths.js";
 
 const SHARED_PREFIXES = ["/", "/usr", "/usr/local", "$HOME/.local"];
 

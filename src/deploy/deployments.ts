@@ -7,9 +7,9 @@ import { lineageOf, withoutTrailingSlash } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import { type Capture, expandDestination, matchName } from "./destination.js";
 import type { Target } from "./dist-file.js";
+import { expandHome } from "./environment.js";
 import { companionsOf, recordedSourceOf, Slots } from "./slots.js";
 import { isIgnoredMatch } from "./snapshot.js";
-import { expandHome } from "./variables.js";
 
 /** One source behind one link. A target with wildcards has several. */
 export interface Deployment {

@@ -1,6 +1,6 @@
 import type { Environment } from "../dirs/variables.js";
 import { type Place, RinstallError } from "../errors.js";
-import { variableOf } from "./variables.js";
+import { variableOf } from "./environment.js";
 
 /** What one `*` matched, and the rest of the name after it. */
 export interface Capture {

@@ -4,7 +4,7 @@ import type { Site } from "../plan/site.js";
 import { projectRootOf } from "../source/project.js";
 import { type Deployment, deploymentsOf, type ExpandOptions, selectTargets } from "./deployments.js";
 import { readDistFile, type Target } from "./dist-file.js";
-import { deploySiteOf } from "./variables.js";
+import { deploySiteOf } from "./environment.js";
 
 /** A dist.json with its selected targets worked out. */
 export interface DeployProject {

@@ -6,11 +6,11 @@ import { Disk } from "../plan/disk/disk.js";
 import { createHasher, type Hasher } from "../record/checksum.js";
 import type { Deployment } from "./deployments.js";
 import { Repository } from "./git.js";
-import type { Pipeline } from "./pipeline.js";
 import { type DeployPlan, DeployPlanBuilder } from "./plan-builder.js";
 import type { DeployProject } from "./project.js";
 import { companionsOf, formatInfo, nextVersionOf } from "./slots.js";
 import { holdsSame, isIgnoredName, type Snapshot, snapshotOf } from "./snapshot.js";
+import type { Pipeline } from "./steps/pipeline.js";
 
 const DEFAULT_MAX_VERSIONS = "5";
 
@@ -40,7 +40,7 @@ export class Publication {
   static async of(project: DeployProject, options: PublishOptions): Promise<Publication> {
     const { root, env, deployments, warn } = project;
     const Pipeline = deployments.some(({ target }) => target.steps.length > 0)
-      ? (await import("./pipeline.js")).Pipeline
+      ? (await import("./steps/pipeline.js")).Pipeline
       : undefined;
     const ignoreMissing = options.ignoreMissing || /^(true|1|yes)$/i.test(env.IGNORE_MISSING ?? "");
     const isOwnOutput = ownOutputOf(project);

@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import type { Lookup } from "./base.js";
-import type { Application, BaseDirectories } from "./standard.js";
+import type { Application, BaseDirectories } from "./standard-types.js";
 
 export function applicationDirectoriesOf(
   lookup: Lookup,

@@ -2,7 +2,7 @@ import { type PlatformPath, posix, win32 } from "node:path";
 import * as startup from "xdg-basedir";
 import { RinstallError } from "../errors.js";
 import { accountHome, unknownHome } from "./home.js";
-import type { BaseDirectories, LookupOptions } from "./standard.js";
+import type { BaseDirectories, LookupOptions } from "./standard-types.js";
 import type { Environment } from "./variables.js";
 
 /** Lookup options with every default filled in. */

@@ -4,7 +4,7 @@ import { loadStacks } from "./load.js";
 import { inherited, type Stack as Layers, render, withValues } from "./model.js";
 import { environmentIn } from "./overlay.js";
 import { Resolver } from "./resolve.js";
-import { encryptedValues, flattened, resolvedValues, unresolvedValues, type Values } from "./transform.js";
+import { encryptedValues, flattened, resolvedValues, unresolvedValues, type Values } from "./values.js";
 
 export { RinstallError } from "../errors.js";
 

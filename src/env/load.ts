@@ -4,8 +4,8 @@ import type { Environment } from "../dirs/variables.js";
 import { RinstallError, tolerating } from "../errors.js";
 import { suggest } from "../input/suggest.js";
 import { lineageOf } from "../os/paths.js";
-import { readStackFile } from "./file.js";
 import { PLATFORMS, type Platform, type Stack } from "./model.js";
+import { readStackFile } from "./read.js";
 import { Resolver } from "./resolve.js";
 
 const SUFFIX = ".env";

@@ -3,7 +3,7 @@ import { writeOutput } from "../apply/output.js";
 import { quoteForYaml } from "../input/quote.js";
 import { isKeyName } from "./ciphers.js";
 import { byCodePoint, PLATFORMS, type Platform, type Value } from "./model.js";
-import type { Values } from "./transform.js";
+import type { Values } from "./values.js";
 
 const SHEBANG = "#!/usr/bin/env -S rinstall env";
 

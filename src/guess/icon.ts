@@ -1,6 +1,6 @@
 // Tells an icon, and its size, by its path and its first bytes.
 import type { Found } from "./found.js";
-import { as, type Proposal } from "./recognise.js";
+import { as, type Proposal } from "./proposal.js";
 
 /** Desktops look only in the directories that the hicolor theme lists. */
 const HICOLOR_SIZES = [16, 22, 24, 32, 36, 48, 64, 72, 96, 128, 192, 256, 512];

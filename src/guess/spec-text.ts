@@ -1,7 +1,7 @@
 import { Document, Scalar, visit } from "yaml";
 import { KINDS } from "../spec/kinds.js";
 import { LATEST_VERSION } from "../spec/version.js";
-import type { Proposal } from "./recognise.js";
+import type { Proposal } from "./proposal.js";
 
 /** An install.yml with one package, whose `settings` come before its entries. */
 export function specTextOf(name: string, proposals: readonly Proposal[], settings: object = {}): string {

@@ -4,8 +4,8 @@ import type { RinstallError } from "../errors.js";
 import { isWithin, type Locate } from "../os/paths.js";
 import type { Project } from "../source/types.js";
 import { claimsOf } from "./claims.js";
-import { misreadingsOf } from "./misreading.js";
 import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
+import { misreadingsOf } from "./template-warnings.js";
 import type { Claim } from "./types.js";
 
 export interface LayoutOptions extends SelectionOptions {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loaderDirectories } from "../../src/advice/loader.js";
+import { loaderDirectories } from "../../src/advice/ld-so-conf.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

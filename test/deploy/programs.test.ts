@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Repository } from "../../src/deploy/git.js";
-import { runProgram } from "../../src/deploy/step-process.js";
+import { runProgram } from "../../src/deploy/steps/run-program.js";
 import { Sandbox } from "../support/sandbox.js";
 
 const PLANTED = { text: "#!/bin/sh\n: > ran\n", mode: 0o755 };

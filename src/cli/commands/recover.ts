@@ -57,6 +57,6 @@ export default defineCommand({
 });
 
 async function deploySiteFrom({ cwd, env }: Context): Promise<Site> {
-  const { deployEnvironment, deploySiteOf } = await import("../../deploy/variables.js");
+  const { deployEnvironment, deploySiteOf } = await import("../../deploy/environment.js");
   return deploySiteOf(deployEnvironment(cwd, [], env, cwd), cwd, process.umask());
 }

@@ -1,7 +1,7 @@
 import { baseDirectoriesOf, lookupOf } from "../../dirs/base.js";
 import { standardDirectories, standardFiles } from "../../dirs/index.js";
-import { FILE_KINDS, type FileKind, type LookupOptions } from "../../dirs/standard.js";
-import { userDirsWarnings } from "../../dirs/user.js";
+import { FILE_KINDS, type FileKind, type LookupOptions } from "../../dirs/standard-types.js";
+import { userDirsWarnings } from "../../dirs/user-dirs.js";
 import { RinstallError } from "../../errors.js";
 import { suggest } from "../../input/suggest.js";
 import { defineCommand } from "../command.js";

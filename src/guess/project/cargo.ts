@@ -5,10 +5,10 @@ import type { Environment } from "../../dirs/variables.js";
 import { isWithin, nameOf } from "../../os/paths.js";
 import { type CargoMetadata, cargoMetadataOf, cargoOutputOf } from "../../source/cargo.js";
 import { DirectoryTree } from "../../source/directory.js";
-import { type Guess, isProposal, omit } from "../recognise.js";
-import { survey } from "../survey.js";
+import { type Guess, isProposal, omit } from "../proposal.js";
 import type { Manifest } from "./manifest.js";
-import { guessAlone } from "./rules.js";
+import { guessAlone } from "./single-file.js";
+import { survey } from "./survey.js";
 
 type Crate = CargoMetadata["packages"][number] & { id?: string };
 /** cargo names its default members from 1.71 on. */

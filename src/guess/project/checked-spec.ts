@@ -7,7 +7,7 @@ import { lineagesOf, parentOf } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
 import { readVersions } from "../../source/version.js";
 import { parseSpec } from "../../spec/parse.js";
-import type { Proposal } from "../recognise.js";
+import type { Proposal } from "../proposal.js";
 import { specTextOf } from "../spec-text.js";
 
 const SOME_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };

@@ -1,7 +1,7 @@
 // What a proposed install.yml says below its entries.
 import { printable, someOf } from "../../os/printable.js";
 import type { Found } from "../found.js";
-import type { Omission } from "../recognise.js";
+import type { Omission } from "../proposal.js";
 
 const MAX_NAMED = 4;
 const MAX_REASONS = 12;

@@ -1,7 +1,7 @@
 // A project's shell completions, under the names that their shells load.
 
 import type { Found } from "../found.js";
-import { type Guess, omit } from "../recognise.js";
+import { type Guess, omit } from "../proposal.js";
 import { finished } from "./templates.js";
 
 /** What may follow the command in a file's name. */

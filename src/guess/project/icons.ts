@@ -2,7 +2,7 @@
 
 import type { Found } from "../found.js";
 import { ICON_DIRECTORY, icon } from "../icon.js";
-import { type Guess, omit } from "../recognise.js";
+import { type Guess, omit } from "../proposal.js";
 
 const IMAGE = /\.(png|svg|xpm)$/;
 const IN_THEME = /^((?:.*\/)?hicolor)\/(\d+x\d+(@\d)?|scalable|symbolic)\/[^/]+$/;

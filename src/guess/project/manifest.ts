@@ -1,4 +1,4 @@
-import type { Guess } from "../recognise.js";
+import type { Guess } from "../proposal.js";
 
 /** What a Cargo.toml or a package.json says of the project. */
 export interface Manifest {

@@ -9,7 +9,7 @@ import { nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { SPEC_PATHS } from "../../source/project.js";
 import { SKIPPED } from "../found.js";
-import { type Guess, isProposal, omit, type Proposal } from "../recognise.js";
+import { type Guess, isProposal, omit, type Proposal } from "../proposal.js";
 import type { Manifest } from "./manifest.js";
 
 const FILE = "package.json";

@@ -2,9 +2,9 @@
 
 import { isCompiled } from "../binary.js";
 import { HOUSEKEEPING } from "../found.js";
-import { type Guess, omit, type Proposal } from "../recognise.js";
-import type { Surveyed } from "../survey.js";
+import { type Guess, omit, type Proposal } from "../proposal.js";
 import { C_SOURCE } from "./libraries.js";
+import type { Surveyed } from "./survey.js";
 import { finished } from "./templates.js";
 
 const SCRIPT_ENDING = /\.(sh|bash|py|pl|rb|[cm]?js)$/;

@@ -3,14 +3,14 @@ import { basename, join } from "node:path";
 import type { Environment } from "../../dirs/variables.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { RELEASE_MARKER } from "../../source/lookup.js";
-import { destinationOf, type Guess, isProposal, type Omission, type Proposal } from "../recognise.js";
-import { survey } from "../survey.js";
+import { destinationOf, type Guess, isProposal, type Omission, type Proposal } from "../proposal.js";
+import { guessFiles } from "./all-files.js";
 import { cargoManifestOf } from "./cargo.js";
 import { CheckedSpec, type Settings } from "./checked-spec.js";
 import { commentsOn } from "./comments.js";
-import { guessFiles } from "./files.js";
 import type { Manifest } from "./manifest.js";
 import { nodeManifestOf } from "./node.js";
+import { survey } from "./survey.js";
 
 export interface ProposedSpec {
   text: string;

@@ -1,7 +1,7 @@
 // Tells a finished file from one that the build has yet to fill in.
 import { isVariable } from "../../dirs/variables.js";
 import type { Found } from "../found.js";
-import { as, type Guess, omit } from "../recognise.js";
+import { as, type Guess, omit } from "../proposal.js";
 
 /** The ways in which builds mark a gap. Braces count only in a page's title: its text may describe templates. */
 const GAP = /@[A-Z][A-Z_]{2,}@|!!?[A-Z][A-Z_]{2,}!!?|%%[A-Z_]{3,}%%|(?<=^\.TH\s.*)\{\{.*?\}\}/m;

@@ -2,7 +2,7 @@
 
 import { type Found, LICENCE } from "../found.js";
 import { icon } from "../icon.js";
-import { as, type Proposal } from "../recognise.js";
+import { as, type Proposal } from "../proposal.js";
 
 /** Deeper in a bundled tree, such files belong to its parts: node has npm's pages under lib/. */
 const OWN_DIRECTORY =

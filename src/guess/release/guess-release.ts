@@ -2,13 +2,13 @@
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
 import { mismatchOf, platformOf } from "../binary.js";
-import { as, destinationOf, type Proposal } from "../recognise.js";
+import { as, destinationOf, type Proposal } from "../proposal.js";
 import { specTextOf } from "../spec-text.js";
 import { forPeople, forReaders } from "./companions.js";
-import { contentsOf, type Shipped } from "./contents.js";
 import { entryPointsOf, isNamedFor, isProgram } from "./entry-points.js";
 import { commandOf, loneCommandOf, namingOf } from "./names.js";
 import { assertPrebuilt, notAProgram } from "./no-program.js";
+import { contentsOf, type Shipped } from "./shipped-files.js";
 import { asLink, treeProposals } from "./whole-tree.js";
 
 /** These name no package. */

@@ -1,8 +1,8 @@
 // The layout that keeps a release in one piece under libdir, with links into it.
 import { isVariable } from "../../dirs/variables.js";
-import type { Proposal } from "../recognise.js";
-import type { Shipped } from "./contents.js";
+import type { Proposal } from "../proposal.js";
 import { isProgram } from "./entry-points.js";
+import type { Shipped } from "./shipped-files.js";
 
 /** Where Maven, Tomcat, Kafka, a JDK and their like keep what people edit. */
 const CONFIGURATION_DIRECTORIES = ["conf", "config", "etc"];

@@ -4,7 +4,7 @@ import { RinstallError, throwIfAny } from "../../errors.js";
 import { MIB } from "../../input/text.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import type { Source, SourceTree } from "../../source/types.js";
-import { sharedIndexAt } from "../../spec/indexes.js";
+import { sharedIndexAt } from "../../spec/shared-indexes.js";
 import type { Node } from "./types.js";
 
 const VERSION_CONTROL = /\/\.(git|hg|svn)$/;

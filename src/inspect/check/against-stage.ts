@@ -10,7 +10,7 @@ import { FileVersion } from "../../plan/disk/file-version.js";
 import { createHasher } from "../../record/checksum.js";
 import { formatMode } from "../../record/model.js";
 import type { Content } from "../../source/types.js";
-import { sharedIndexAt } from "../../spec/indexes.js";
+import { sharedIndexAt } from "../../spec/shared-indexes.js";
 import type { Rehearsal } from "./rehearse.js";
 
 const SET_GROUP_ID = 0o2000;

@@ -6,7 +6,7 @@ import { childOf, isWithin, parentOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import type { PackageRecord } from "../../record/model.js";
 import { recordPathOf } from "../../record/state.js";
-import { sharedIndexAt } from "../../spec/indexes.js";
+import { sharedIndexAt } from "../../spec/shared-indexes.js";
 import type { Planning } from "../planning.js";
 
 export function installTimeNow(): string {

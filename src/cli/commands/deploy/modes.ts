@@ -3,12 +3,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { type Choice, planDelete, planPrune, planRelink } from "../../../deploy/manage.js";
+import { deployEnvironment } from "../../../deploy/environment.js";
+import { type Choice, planDelete, planPrune, planRelink } from "../../../deploy/existing-versions.js";
 import type { DeployPlan } from "../../../deploy/plan-builder.js";
 import { type DeployProject, openDeployProject } from "../../../deploy/project.js";
 import { Publication, type PublishOptions } from "../../../deploy/publish.js";
 import { standingsOf } from "../../../deploy/show.js";
-import { deployEnvironment } from "../../../deploy/variables.js";
 import { RinstallError, toRinstallError } from "../../../errors.js";
 import { type ChangeFlags, carryOut, interruptibly, warnOfPendingRecovery } from "../../carry-out.js";
 import type { Context } from "../../command.js";

@@ -3,7 +3,7 @@ import { scopedLookUp } from "../../../env/eget.js";
 import { byCodePoint, render, type Stack } from "../../../env/model.js";
 import { environmentIn } from "../../../env/overlay.js";
 import { clearLines, exportLines, type Shell, shellOf } from "../../../env/shells.js";
-import { resolvedValues, unresolvedValues, type Values, valuesOf } from "../../../env/transform.js";
+import { resolvedValues, unresolvedValues, type Values, valuesOf } from "../../../env/values.js";
 import { usageError } from "../../parse.js";
 import type { EnvFlags } from "./flags.js";
 

@@ -2,14 +2,14 @@
 
 import { resolve } from "node:path";
 import { version } from "../../../../package.json";
+import { parseDotenv, parsePairs } from "../../../env/assignments.js";
 import { generateKeys, hasKey } from "../../../env/ciphers.js";
 import { loadStacks } from "../../../env/load.js";
 import { type Stack, withValues } from "../../../env/model.js";
 import { environmentIn } from "../../../env/overlay.js";
-import { parseDotenv, parsePairs } from "../../../env/pairs.js";
 import { Resolver } from "../../../env/resolve.js";
 import { SHELL_NAMES, type Shell } from "../../../env/shells.js";
-import { encryptedValues, type Values, valuesOf } from "../../../env/transform.js";
+import { encryptedValues, type Values, valuesOf } from "../../../env/values.js";
 import { suggest } from "../../../input/suggest.js";
 import { readStandardInput } from "../../../input/text.js";
 import type { Context } from "../../command.js";

@@ -1,7 +1,7 @@
 // `rinstall env --out`: one stack file in place of several.
 import { realpathSync } from "node:fs";
 import { type Platform, type Stack, scalarsOf } from "../../../env/model.js";
-import { flattened, resolvedValues, type Values } from "../../../env/transform.js";
+import { flattened, resolvedValues, type Values } from "../../../env/values.js";
 import { ABSENT, RinstallError, tolerating } from "../../../errors.js";
 
 interface OutOptions {

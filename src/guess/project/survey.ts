@@ -1,9 +1,9 @@
 import { closeSync, openSync, readSync, realpathSync } from "node:fs";
 import { relative } from "node:path";
-import { tolerating } from "../errors.js";
-import { isWithin, nameOf } from "../os/paths.js";
-import { DirectoryTree } from "../source/directory.js";
-import { type Found, SKIPPED } from "./found.js";
+import { tolerating } from "../../errors.js";
+import { isWithin, nameOf } from "../../os/paths.js";
+import { DirectoryTree } from "../../source/directory.js";
+import { type Found, SKIPPED } from "../found.js";
 
 const MAX_DEPTH = 7;
 /** Enough for all of a script or a page: a completion says "complete" on its last line. */

@@ -4,7 +4,7 @@ import { isWithin } from "../os/paths.js";
 import { Disk } from "../plan/disk/disk.js";
 import type { Site } from "../plan/site.js";
 import type { Reader } from "../spec/readers.js";
-import { loaderDirectories } from "./loader.js";
+import { loaderDirectories } from "./ld-so-conf.js";
 
 const MULTIARCH = /(?<=\/lib\/)\w+-linux-\w+/;
 

@@ -1,6 +1,6 @@
 import { RinstallError } from "../errors.js";
 import { assertDecoded, errorAt, type TextFile } from "../input/text.js";
-import type { Values } from "./transform.js";
+import type { Values } from "./values.js";
 
 /** `NAME=value` or `NAME:value`, split at whichever comes first. A lone `NAME` is empty. */
 export function parsePairs(words: readonly string[]): Values {

@@ -3,14 +3,14 @@
 import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, extname, join } from "node:path";
-import type { Environment } from "../dirs/variables.js";
-import { hasCode, RinstallError } from "../errors.js";
-import { asBytes, withReplacements } from "../input/literals.js";
-import { withAbsolutePath } from "../os/programs.js";
-import type { Step } from "./dist-file.js";
-import { snapshotOf } from "./snapshot.js";
-import { runProgram, type StepRun } from "./step-process.js";
-import { variableOf } from "./variables.js";
+import type { Environment } from "../../dirs/variables.js";
+import { hasCode, RinstallError } from "../../errors.js";
+import { asBytes, withReplacements } from "../../input/literals.js";
+import { withAbsolutePath } from "../../os/programs.js";
+import type { Step } from "../dist-file.js";
+import { variableOf } from "../environment.js";
+import { snapshotOf } from "../snapshot.js";
+import { runProgram, type StepRun } from "./run-program.js";
 
 export type Action = (run: StepRun) => Promise<void>;
 

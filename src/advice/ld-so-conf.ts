@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { linesOf, namesIn } from "./reading.js";
+import { linesOf, namesIn } from "./read-or-nothing.js";
 
 /** The directories that an ld.so.conf names, with those of the files that it includes. */
 export function loaderDirectories(file: string, seen = new Set<string>()): string[] {

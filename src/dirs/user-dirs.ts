@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { RinstallError } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { absolute, type Lookup, nativeDirectoriesOf, xdgVariable } from "./base.js";
-import type { BaseDirectories, UserDirectories } from "./standard.js";
+import type { BaseDirectories, UserDirectories } from "./standard-types.js";
 
 /** Each key's name in `XDG_…_DIR`, and in English. */
 const NAMES: Record<keyof UserDirectories, [xdg: string, english: string]> = {

@@ -1,14 +1,14 @@
 import { chmodSync, copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, symlinkSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { throwIfInterrupted } from "../apply/pauses.js";
-import { RinstallError } from "../errors.js";
-import { suggest } from "../input/suggest.js";
-import type { Deployment } from "./deployments.js";
-import type { Step } from "./dist-file.js";
+import { throwIfInterrupted } from "../../apply/pauses.js";
+import { RinstallError } from "../../errors.js";
+import { suggest } from "../../input/suggest.js";
+import type { Deployment } from "../deployments.js";
+import type { Step } from "../dist-file.js";
+import { modeOf, type Snapshot, snapshotOf } from "../snapshot.js";
+import { runProgram, type StepRun } from "./run-program.js";
 import { compileScript, PATH_VARIABLES } from "./script.js";
-import { modeOf, type Snapshot, snapshotOf } from "./snapshot.js";
-import { runProgram, type StepRun } from "./step-process.js";
 import { type Action, type Surroundings, TRANSFORMS } from "./transforms.js";
 
 const BUILT_IN_PREFIX = "distman.transform.";

@@ -1,6 +1,6 @@
-import type { Environment } from "../dirs/variables.js";
-import { type Place, RinstallError } from "../errors.js";
-import { variableOf } from "./variables.js";
+import type { Environment } from "../../dirs/variables.js";
+import { type Place, RinstallError } from "../../errors.js";
+import { variableOf } from "../environment.js";
 
 export const PATH_VARIABLES = { input: "RINSTALL_INPUT", output: "RINSTALL_OUTPUT" } as const;
 

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
-import type { Environment } from "../dirs/variables.js";
-import { RinstallError, systemError } from "../errors.js";
-import { absoluteDirectoriesOf, findProgram } from "../os/programs.js";
+import type { Environment } from "../../dirs/variables.js";
+import { RinstallError, systemError } from "../../errors.js";
+import { absoluteDirectoriesOf, findProgram } from "../../os/programs.js";
 
 const SHOWN_STDERR = 4000;
 const GRACE_MS = 2000;

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { ABSENT, RinstallError, systemError, tolerating } from "../errors.js";
 import { applicationDirectoriesOf, inside } from "./application.js";
 import { baseDirectoriesOf, lookupOf, xdgVariable } from "./base.js";
-import { FILE_KINDS, type FileKind, type LookupOptions, type StandardFiles } from "./standard.js";
+import { FILE_KINDS, type FileKind, type LookupOptions, type StandardFiles } from "./standard-types.js";
 
 /** Places and finds files in one kind of standard directory. */
 export function standardFiles(kind: FileKind, options: LookupOptions = {}): StandardFiles {

@@ -1,7 +1,7 @@
 // The files of a project whose kind shows in their own name and content.
 
 import { type Found, LICENCE } from "../found.js";
-import { as, type Guess, omit } from "../recognise.js";
+import { as, type Guess, omit } from "../proposal.js";
 import { completionIn } from "./completions.js";
 import { finished } from "./templates.js";
 
