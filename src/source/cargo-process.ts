@@ -8,7 +8,7 @@ import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../os/prog
 const SHOWN_LINES = 5;
 
 /** Neither of these where there is no cargo: installing what was built does not need it. */
-export interface CargoAnswer {
+interface CargoAnswer {
   stdout?: string;
   failure?: string;
 }

@@ -9,7 +9,7 @@ import type { Cargo } from "./cargo-process.js";
 const HINT = "name the one to install with --rust-target-triple";
 const MAY_SET_TARGET = /^[^#\n]*?(?:(?<![\w-])(?:target|include)["']?[ \t]*=|\[\[include\]\])/m;
 
-export interface Triple {
+interface Triple {
   triple?: string;
   warning?: string;
 }

@@ -28,7 +28,7 @@ interface MetadataAnswer {
   failure?: string;
 }
 
-export interface CargoOutput {
+interface CargoOutput {
   directory: string;
   /** What cargo could not tell, so that the directory is a guess. */
   doubts: string[];
@@ -44,13 +44,9 @@ export async function cargoOutputOf(project: string, options: CargoOptions): Pro
   const cargo = await cargoIn(project, env);
   const { metadata, failure } = env.CARGO_TARGET_DIR ? {} : metadataFrom(cargo, project);
   const target = env.CARGO_TARGET_DIR || metadata?.target_directory || env.CARGO_BUILD_TARGET_DIR || "target";
-  const { triple, warning } = tripleOf(
-    project,
-    cargo,
-    options.rustTargetTriple ?? (env.CARGO_BUILD_TARGET || undefined),
-  );
+  const { triple, warning } = tripleOf(project, cargo, givenTripleOf(options));
   return {
-    directory: resolve(project, target, profilePathOf({ ...options, rustTargetTriple: triple })),
+    directory: resolve(project, target, profilePathOf(options, triple)),
     doubts: [failure && `cargo metadata failed, so "${target}" is assumed: ${failure}`, warning].flatMap(
       (doubt) => doubt ?? [],
     ),
@@ -58,12 +54,13 @@ export async function cargoOutputOf(project: string, options: CargoOptions): Pro
 }
 
 /** The output's path inside the target directory. */
-export function profilePathOf({ env, rustDebugTarget, rustTargetTriple }: CargoOptions): string {
+export function profilePathOf(options: CargoOptions, triple: string | undefined = givenTripleOf(options)): string {
   // A custom target is given as a JSON file, and its directory is named after that.
-  return join(
-    basename(rustTargetTriple ?? env.CARGO_BUILD_TARGET ?? "", ".json"),
-    rustDebugTarget ? "debug" : "release",
-  );
+  return join(basename(triple ?? "", ".json"), options.rustDebugTarget ? "debug" : "release");
+}
+
+function givenTripleOf({ rustTargetTriple, env }: CargoOptions): string | undefined {
+  return rustTargetTriple ?? (env.CARGO_BUILD_TARGET || undefined);
 }
 
 /** Neither an answer nor a failure where there is no cargo or no Cargo.toml: installing what was built needs neither. */

@@ -17,8 +17,7 @@ import { childOf } from "../os/paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import type { Entry, Package } from "../spec/model.js";
 import { candidatesIn, isReleaseBookkeeping, relativeTo } from "./lookup.js";
-import type { Content, FileSource, Source, SourceTree } from "./types.js";
-import { HEAD_BYTES, type Roots } from "./types.js";
+import { type Content, type FileSource, HEAD_BYTES, type Roots, type Source, type SourceTree } from "./types.js";
 
 /** The sources of a project in a directory. */
 export class DirectoryTree implements SourceTree {
@@ -29,7 +28,7 @@ export class DirectoryTree implements SourceTree {
   constructor(public roots: Roots) {}
 
   candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
-    return candidatesIn(this.roots, this, pkg, entry, path);
+    return candidatesIn(this, pkg, entry, path);
   }
 
   find(path: string): Source | undefined {

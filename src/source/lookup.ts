@@ -20,7 +20,8 @@ export function splitSource({ src, form }: Entry): { path: string; pattern?: str
   return { path: path.slice(0, start) || ".", pattern: withoutTrailingSlash(posix.normalize(path.slice(start))) };
 }
 
-export function candidatesIn(roots: Roots, tree: SourceTree, pkg: Package, entry: Entry, path: string): string[] {
+export function candidatesIn(tree: SourceTree, pkg: Package, entry: Entry, path: string): string[] {
+  const { roots } = tree;
   // `..` is not normalised away: after a symlink, it does not lead back.
   const under = (root: string): string =>
     withoutTrailingSlash(path.includes("..") ? childOf(root, path) : posix.join(root, path));

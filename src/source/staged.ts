@@ -2,6 +2,7 @@ import { RinstallError } from "../errors.js";
 import { LATEST_VERSION } from "../spec/version.js";
 import { DirectoryTree } from "./directory.js";
 import type { Fetched, FetchOptions, Project, SourceTree } from "./types.js";
+
 /** A tree that a build installed into a DESTDIR, or an archive of one. */
 export async function openStaged(
   { archive, directory, typedPath, fileName }: Fetched,

@@ -42,8 +42,8 @@ async function versionIn(tree: SourceTree, path: string, text: string): Promise<
   type Manifest = { package?: Table; project?: Table; workspace?: { package?: Table } };
   const manifest = parse(text) as Manifest;
   const own = (manifest.package ?? manifest.project)?.version;
-  if (typeof own === "string" || manifest.workspace || !own?.workspace)
-    return typeof own === "string" ? own : manifest.workspace?.package?.version;
+  if (typeof own === "string") return own;
+  if (manifest.workspace || !own?.workspace) return manifest.workspace?.package?.version;
   // `version.workspace = true` means the nearest workspace above.
   for (const directory of [...lineageOf(parentOf(posix.normalize(path))).slice(1), "/"]) {
     const { workspace } = parse((await textAt(tree, childOf(directory, "Cargo.toml"))) ?? "") as Manifest;

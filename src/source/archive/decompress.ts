@@ -1,10 +1,6 @@
-import { unsupported } from "./member.js";
 import type { StoredFile } from "./stored.js";
 
-const MAGIC_BYTES = 10;
-
 interface Compression {
-  /** Its first bytes, in hexadecimal. */
   magic: RegExp;
   decoder(): Promise<(stored: AsyncGenerator<Buffer>) => AsyncGenerator<Buffer>>;
   statedSizeOf?(file: StoredFile): Promise<number>;
@@ -28,15 +24,6 @@ const COMPRESSIONS: Compression[] = [
     decoder: async () => (await import("./compression/bzip2.js")).decodedBzip2,
   },
 ];
-const UNSUPPORTED: Record<string, RegExp> = {
-  "lzip compression": /^4c5a495001/,
-  "lzma compression": /^5d0000(?!0{14})/,
-  "lz4 compression": /^04224d18/,
-  "lzop compression": /^894c5a4f/,
-  "compress (.Z) compression": /^1f9d/,
-  "several volumes": /^504b0708/,
-  "the 7z format": /^377abcaf271c/,
-};
 
 /** A file's bytes, decompressed if need be. */
 export async function* decompressed(file: StoredFile): AsyncGenerator<Buffer> {
@@ -52,9 +39,6 @@ export async function statedSizeOf(file: StoredFile): Promise<number> {
 
 /** The content decides, not the name. */
 async function compressionOf(file: StoredFile): Promise<Compression | undefined> {
-  const start = (await file.read(0, MAGIC_BYTES)).toString("hex");
-  for (const [format, magic] of Object.entries(UNSUPPORTED)) {
-    if (magic.test(start)) throw unsupported(format);
-  }
+  const start = await file.magic();
   return COMPRESSIONS.find(({ magic }) => magic.test(start));
 }

@@ -1,20 +1,48 @@
-import type { ArchiveFile } from "../types.js";
 import { decompressed, statedSizeOf } from "./decompress.js";
-import { type ArchiveMember, assertWithinLimits, MAX_MEMBERS, unsupported } from "./member.js";
-import type { StoredFile } from "./stored.js";
-import { TAR_BLOCK } from "./tar/header.js";
+import { assertWithinLimits, MAX_MEMBERS, unsupported } from "./failures.js";
+import type { ArchiveMember } from "./member.js";
+import { magicOf, type StoredFile } from "./stored.js";
+import { resemblesTar, TAR_BLOCK } from "./tar/header.js";
 import { membersOfTar } from "./tar/read.js";
 
+interface Format {
+  name: string;
+  magic: RegExp;
+  reader(): Promise<(file: StoredFile) => AsyncGenerator<ArchiveMember>>;
+}
+
+/** Tar has no row: it has no sure magic, and so is what remains. It alone may have compression around it. */
+const FORMATS: Format[] = [
+  { name: "zip", magic: /^504b(0304|0506)/, reader: async () => (await import("./zip/read.js")).membersOfZip },
+];
+const UNSUPPORTED: Record<string, RegExp> = {
+  "lzip compression": /^4c5a495001/,
+  "lzma compression": /^5d0000(?!0{14})/,
+  "lz4 compression": /^04224d18/,
+  "lzop compression": /^894c5a4f/,
+  "compress (.Z) compression": /^1f9d/,
+  "several volumes": /^504b0708/,
+  "the 7z format": /^377abcaf271c/,
+};
 /** Room for headers and padding, on top of the limit on content. */
-const MAX_OVERHEAD_BYTES = MAX_MEMBERS * 2 * TAR_BLOCK;
+const MAX_TAR_OVERHEAD_BYTES = MAX_MEMBERS * 2 * TAR_BLOCK;
 
 /** The members of any format. With `loneName`, what is no archive is its own one member. */
-export async function* membersOf(
-  file: StoredFile,
-  { name }: ArchiveFile,
-  loneName?: string,
-): AsyncGenerator<ArchiveMember> {
-  if (isZip(await file.read(0, TAR_BLOCK))) return yield* (await import("./zip/read.js")).membersOfZip(file, name);
+export async function* membersOf(file: StoredFile, loneName?: string): AsyncGenerator<ArchiveMember> {
+  const magic = await file.magic();
+  for (const [feature, pattern] of Object.entries(UNSUPPORTED)) {
+    if (pattern.test(magic)) throw unsupported(feature);
+  }
+  const read = await formatOf(magic)?.reader();
+  yield* read ? read(file) : membersOfStream(file, loneName);
+}
+
+function formatOf(start: string): Format | undefined {
+  return FORMATS.find(({ magic }) => magic.test(start));
+}
+
+/** A tar or a lone file, which show only once they are decompressed. */
+async function* membersOfStream(file: StoredFile, loneName?: string): AsyncGenerator<ArchiveMember> {
   const pieces = decompressed(file);
   try {
     let start = Buffer.alloc(0);
@@ -23,18 +51,19 @@ export async function* membersOf(
       if (done) break;
       start = Buffer.concat([start, value]);
     }
-    if (isZip(start)) throw unsupported("compression around a zip");
+    const inner = formatOf(magicOf(start));
+    if (inner) throw unsupported(`compression around a ${inner.name}`);
     async function* whole(overhead: number): AsyncGenerator<Buffer> {
-      assertWithinLimits(name, (await statedSizeOf(file)) - overhead, 0);
+      assertWithinLimits(file.name, (await statedSizeOf(file)) - overhead, 0);
       let read = start.length;
       if (read > 0) yield start;
       for await (const piece of pieces) {
         read += piece.length;
-        assertWithinLimits(name, read - overhead, 0);
+        assertWithinLimits(file.name, read - overhead, 0);
         yield piece;
       }
     }
-    if (loneName === undefined || resemblesTar(start)) yield* membersOfTar(whole(MAX_OVERHEAD_BYTES));
+    if (loneName === undefined || resemblesTar(start)) yield* membersOfTar(whole(MAX_TAR_OVERHEAD_BYTES));
     else {
       const [path, linkTarget] = [Buffer.from(loneName), Buffer.alloc(0)];
       yield { path, type: "file", mode: 0o755, size: 0, mtime: 0, linkTarget, content: whole(0), isLone: true };
@@ -42,18 +71,4 @@ export async function* membersOf(
   } finally {
     await pieces.return(undefined);
   }
-}
-
-/** It starts with a member, or is empty. */
-function isZip(start: Buffer): boolean {
-  return ["504b0304", "504b0506"].includes(start.toString("hex", 0, 4));
-}
-
-/** Any one sign will do, so that a tar with a damaged header is still taken for a tar. */
-function resemblesTar(start: Buffer): boolean {
-  const header = start.toString("latin1", 0, TAR_BLOCK);
-  const isNumber = (offset: number): boolean => /^[ 0-7]{5}[0-7][ 0-7\0]?[ \0]$/.test(header.slice(offset, offset + 8));
-  // A script may hold such text by chance, but no NUL. An ELF or Mach-O header holds no such text.
-  const hasField = header.includes("\0") && (isNumber(100) || isNumber(148) || header.startsWith("ustar", 257));
-  return (hasField && !header.startsWith("\x7fELF")) || /^\0{512}$/.test(header);
 }

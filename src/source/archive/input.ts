@@ -1,4 +1,4 @@
-import { damaged } from "./member.js";
+import { damaged } from "./failures.js";
 
 /** A stream, taken in lengths of the reader's choice. */
 export class Input {

@@ -1,6 +1,7 @@
 // A tar has no table of contents, and a few bytes of it can stand for gigabytes of holes.
 import { MIB } from "../../input/text.js";
-import { type ArchiveMember, assertWithinLimits } from "./member.js";
+import { assertWithinLimits } from "./failures.js";
+import type { ArchiveMember } from "./member.js";
 
 /** Less than this is read sooner than the archive is gone through twice. */
 const MIN_BYTES = 256 * MIB;

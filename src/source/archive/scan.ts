@@ -1,7 +1,8 @@
 import type { ArchiveFile } from "../types.js";
+import { assertWithinLimits, naming } from "./failures.js";
 import { membersOf } from "./formats.js";
 import { lookingAhead } from "./look-ahead.js";
-import { type ArchiveMember, assertWithinLimits, naming } from "./member.js";
+import type { ArchiveMember } from "./member.js";
 import { StoredFile } from "./stored.js";
 
 /** The `loneName` of a later pass, which knows members by their position. */
@@ -12,7 +13,7 @@ export interface Sink {
   end(): void;
 }
 
-export interface Scan {
+interface Scan {
   /** Makes a file that is no archive a member of this name, rather than an error. */
   loneName?: string;
   /** Gives the place for the member's content, if it is wanted. Members are counted from 0. */
@@ -33,7 +34,7 @@ export async function scanArchive(
   let file: StoredFile | undefined;
   try {
     file = await StoredFile.open(archive);
-    const members = membersOf.bind(undefined, file, archive, loneName);
+    const members = membersOf.bind(undefined, file, loneName);
     for await (const member of looksAhead ? lookingAhead(name, members) : members()) {
       declared += member.size;
       assertWithinLimits(name, declared, count + 1);

@@ -6,6 +6,7 @@ import type { ArchiveFile } from "../types.js";
 export const PIECE_BYTES = 1024 * 1024;
 /** Up to this, as for a zip's headers, handing a read to another thread takes longer than the read. */
 const MAX_DIRECT_READ_BYTES = 64 * 1024;
+const MAGIC_BYTES = 10;
 
 /** An archive's bytes as they are on disk. It is read only by position, so readers may share a descriptor. */
 export class StoredFile {
@@ -20,6 +21,15 @@ export class StoredFile {
       typeof file === "number" ? file : await reading(archive, promisify(open)(file, "r")),
       archive,
     );
+  }
+
+  /** For messages. */
+  get name(): string {
+    return this.archive.name;
+  }
+
+  async magic(): Promise<string> {
+    return magicOf(await this.read(0, MAGIC_BYTES));
   }
 
   async size(): Promise<number> {
@@ -55,6 +65,11 @@ export class StoredFile {
     if (buffer.length <= MAX_DIRECT_READ_BYTES) return readSync(this.descriptor, buffer, 0, buffer.length, position);
     return (await promisify(read)(this.descriptor, buffer, 0, buffer.length, position)).bytesRead;
   }
+}
+
+/** The first bytes, in hexadecimal, by which formats and compressions are told apart. */
+export function magicOf(start: Buffer): string {
+  return start.toString("hex", 0, MAGIC_BYTES);
 }
 
 function reading<T>({ name }: ArchiveFile, work: Promise<T>): Promise<T> {

@@ -40,7 +40,7 @@ export class ArchiveTree implements SourceTree {
   }
 
   candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
-    return candidatesIn(this.roots, this, pkg, entry, path);
+    return candidatesIn(this, pkg, entry, path);
   }
 
   find(path: string): Item | undefined {

@@ -16,7 +16,7 @@ export interface DownloadOptions {
   onProgress?(received: number, total: number | undefined): void;
 }
 
-export interface Download {
+interface Download {
   /** Of a file without a name. Read it at explicit positions, and close it. */
   fd: number;
   sha256: string;

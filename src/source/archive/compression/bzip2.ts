@@ -2,7 +2,7 @@
 // So does seek-bzip, which is also slower.
 import bzip2 from "unbzip2-stream/lib/bzip2.js";
 import { MIB } from "../../../input/text.js";
-import { damaged } from "../member.js";
+import { damaged } from "../failures.js";
 import { PIECE_BYTES } from "../stored.js";
 
 const BYTES_PER_LEVEL = 100_000;

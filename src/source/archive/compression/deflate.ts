@@ -2,7 +2,7 @@ import { pipeline, type Transform } from "node:stream";
 import { createGunzip, createInflateRaw, inflateRawSync } from "node:zlib";
 import { hasCode } from "../../../errors.js";
 import { MIB } from "../../../input/text.js";
-import { damaged } from "../member.js";
+import { damaged } from "../failures.js";
 import { PIECE_BYTES } from "../stored.js";
 
 /** zlib works on another thread, but only while there is room on both sides of it. */

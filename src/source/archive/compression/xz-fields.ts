@@ -1,6 +1,6 @@
 // The small parts that the xz container is made of.
 import { createCRC32 } from "hash-wasm";
-import { damaged } from "../member.js";
+import { damaged } from "../failures.js";
 
 /** Puts a CRC-32 after the bytes, as xz does for each of its headers. */
 export type Seal = (bytes: Buffer) => Buffer;
@@ -21,7 +21,7 @@ export function paddingOf(length: number): Buffer {
 }
 
 /** Seven bits in each byte, the lowest first. */
-export function bytesOfNumber(value: number): number[] {
+function bytesOfNumber(value: number): number[] {
   return value < 128 ? [value] : [128 + (value % 128), ...bytesOfNumber(Math.floor(value / 128))];
 }
 

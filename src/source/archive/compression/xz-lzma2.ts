@@ -1,7 +1,7 @@
 import { XzReadableStream } from "xz-decompress";
 import { RinstallError } from "../../../errors.js";
+import { beyondLimit } from "../failures.js";
 import type { Input } from "../input.js";
-import { beyondLimit } from "../member.js";
 import { invalidXz, paddingOf, type Seal, trailerOf, XZ_MAGIC } from "./xz-fields.js";
 
 export const LZMA2 = 0x21;
@@ -9,7 +9,7 @@ export const LZMA2 = 0x21;
 const MAX_DICTIONARY_CODE = 28;
 const NO_CHECK = Buffer.alloc(2);
 
-export interface BlockSizes {
+interface BlockSizes {
   stored: number;
   decoded: number;
 }

@@ -2,8 +2,8 @@
 // xz-decompress reads a single stream, with no filter and no SHA-256. So we read the container, and give it the blocks.
 import { createHash } from "node:crypto";
 import { createCRC32, createCRC64, type IHasher } from "hash-wasm";
+import { damaged, unsupported } from "../failures.js";
 import { Input } from "../input.js";
-import { damaged, unsupported } from "../member.js";
 import { createSeal, invalidXz, paddingOf, type Seal, takeNumber, trailerOf, XZ_MAGIC } from "./xz-fields.js";
 import { type Filter, filterOf } from "./xz-filters.js";
 import { decodedLzma2, LZMA2 } from "./xz-lzma2.js";

@@ -1,4 +1,4 @@
-import { damaged } from "../member.js";
+import { damaged } from "../failures.js";
 
 export const TAR_BLOCK = 512;
 const [CHECKSUM_START, CHECKSUM_END] = [148, 156];
@@ -35,6 +35,15 @@ export function headerOf(block: Buffer): Header | undefined {
     size: countAt(block, 124, 12),
     mtime: numberAt(block, 136, 12) * 1000,
   };
+}
+
+/** Any one sign will do, so that a tar with a damaged header is still taken for a tar. */
+export function resemblesTar(start: Buffer): boolean {
+  const header = start.toString("latin1", 0, TAR_BLOCK);
+  const isNumber = (offset: number): boolean => /^[ 0-7]{5}[0-7][ 0-7\0]?[ \0]$/.test(header.slice(offset, offset + 8));
+  // A script may hold such text by chance, but no NUL. An ELF or Mach-O header holds no such text.
+  const hasField = header.includes("\0") && (isNumber(100) || isNumber(148) || header.startsWith("ustar", 257));
+  return (hasField && !header.startsWith("\x7fELF")) || /^\0{512}$/.test(header);
 }
 
 export function untilNul(bytes: Buffer, start: number = 0, end: number = bytes.length): Buffer {

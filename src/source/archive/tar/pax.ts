@@ -1,4 +1,4 @@
-import { damaged, unsupported } from "../member.js";
+import { damaged, unsupported } from "../failures.js";
 
 const [SPACE, NEWLINE, EQUALS] = [0x20, 0x0a, 0x3d];
 

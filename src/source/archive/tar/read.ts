@@ -1,8 +1,9 @@
 // A reader of our own, because node-tar gives wrong names and bytes for sparse members without an error, cuts a pax
 // name at a newline, and refuses bsdtar's long link targets. What this one cannot read right, it refuses.
 import { MIB } from "../../../input/text.js";
+import { beyondLimit, damaged, unsupported } from "../failures.js";
 import { Input } from "../input.js";
-import { type ArchiveMember, beyondLimit, damaged, unsupported } from "../member.js";
+import type { ArchiveMember } from "../member.js";
 import { contentOf, gnuStretches, paxStretches, type Stretches } from "./content.js";
 import { type Header, headerOf, paddingAfter, TAR_BLOCK, untilNul } from "./header.js";
 import { type Overrides, overridesOf } from "./pax.js";

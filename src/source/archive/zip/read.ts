@@ -3,7 +3,8 @@ import { createCRC32, type IHasher } from "hash-wasm";
 import { type Entry, fromRandomAccessReaderPromise, RandomAccessReader, type ZipFile } from "yauzl";
 import { RinstallError } from "../../../errors.js";
 import { inflated, inflatedAtOnce } from "../compression/deflate.js";
-import { type ArchiveMember, assertWithinLimits, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../member.js";
+import { assertWithinLimits, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../failures.js";
+import type { ArchiveMember } from "../member.js";
 import { PIECE_BYTES, type StoredFile } from "../stored.js";
 import { attributesOf, isFinderData, pathOf } from "./entry.js";
 
@@ -39,7 +40,7 @@ class HeaderReader extends RandomAccessReader {
   }
 }
 
-export async function* membersOfZip(file: StoredFile, name: string): AsyncGenerator<ArchiveMember> {
+export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMember> {
   const crc = await createCRC32();
   let room = await file.size();
   try {
@@ -50,7 +51,7 @@ export async function* membersOfZip(file: StoredFile, name: string): AsyncGenera
     let stated = 0;
     for await (const entry of (await open()).eachEntry()) {
       if (!isFinderData(entry.fileNameRaw)) stated += entry.uncompressedSize;
-      assertWithinLimits(name, stated, 0);
+      assertWithinLimits(file.name, stated, 0);
     }
     for await (const entry of zip.eachEntry()) {
       room -= entry.compressedSize;
