@@ -5,7 +5,7 @@ import { closeSync, realpathSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
 import type { Origin } from "../record/model.js";
-import { StoredFile } from "./archive/stored.js";
+import { StoredFile } from "./archive/stored-file.js";
 import { nothingToSum } from "./project.js";
 import type { ArchiveFile, Fetched, FetchOptions } from "./types.js";
 

@@ -4,7 +4,7 @@ import { ABSENT, RinstallError, throwIfAny, tolerating } from "../errors.js";
 import { readTextFile } from "../input/text.js";
 import { childOf } from "../os/paths.js";
 import { parseSpec } from "../spec/parse.js";
-import { type CargoOptions, cargoOutputOf } from "./cargo.js";
+import { type CargoOptions, cargoOutputOf } from "./cargo/output.js";
 import { DirectoryTree } from "./directory.js";
 import { RELEASE_MARKER } from "./lookup.js";
 import type { ListedProject, Project, SourceTree } from "./types.js";

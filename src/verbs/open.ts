@@ -43,7 +43,7 @@ export async function openSource(options: SourceOptions): Promise<Project> {
     });
   if (version !== undefined) for (const pkg of packages) pkg.version = version;
   else if (packages.some(({ versionFile }) => versionFile))
-    await (await import("../source/version.js")).readVersions(packages, project.sources);
+    await (await import("../source/version-file.js")).readVersions(packages, project.sources);
   for (const [key, text] of Object.entries(options.set ?? {})) setVariable(packages, key, text);
   return project;
 }
@@ -78,7 +78,7 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
   if (archive) {
     const [{ indexArchive }, { isListed, projectIn }] = await Promise.all([
       import("../source/archive/index-archive.js"),
-      import("../source/archive/open.js"),
+      import("../source/archive/find-project.js"),
     ]);
     const isLoose = options.source !== undefined;
     const tree = await indexArchive(archive, isLoose ? fileName.replace(/\.(gz|xz|zst|bz2)$/, "") : undefined, options);

@@ -6,7 +6,7 @@ import { releaseContents } from "../pack/tarball/contents.js";
 import { packArchive } from "../pack/tarball/write.js";
 import { Disk } from "../plan/disk/disk.js";
 import { openProject, type ProjectOptions, throwWithDoubts } from "../source/project.js";
-import { readVersions } from "../source/version.js";
+import { readVersions } from "../source/version-file.js";
 
 export interface TarballOptions {
   project: ProjectOptions;

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { indexArchive } from "../../src/source/archive/index-archive.js";
-import { PIECE_BYTES } from "../../src/source/archive/stored.js";
+import { PIECE_BYTES } from "../../src/source/archive/stored-file.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

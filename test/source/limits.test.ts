@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { statedSizeOf } from "../../src/source/archive/decompress.js";
 import { scanArchive } from "../../src/source/archive/scan.js";
-import { StoredFile } from "../../src/source/archive/stored.js";
+import { StoredFile } from "../../src/source/archive/stored-file.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Environment } from "../../dirs/variables.js";
 import { isWithin, nameOf } from "../../os/paths.js";
-import { type CargoMetadata, cargoMetadataOf, cargoOutputOf } from "../../source/cargo.js";
+import { type CargoMetadata, cargoMetadataOf, cargoOutputOf } from "../../source/cargo/output.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { type Guess, isProposal, omit } from "../proposal.js";
 import type { Manifest } from "./manifest.js";

@@ -5,7 +5,7 @@ import { layOutProject } from "../../layout/layout.js";
 import type { Claim } from "../../layout/types.js";
 import { lineagesOf, parentOf } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
-import { readVersions } from "../../source/version.js";
+import { readVersions } from "../../source/version-file.js";
 import { parseSpec } from "../../spec/parse.js";
 import type { Proposal } from "../proposal.js";
 import { specTextOf } from "../spec-text.js";

@@ -1,4 +1,4 @@
-import type { StoredFile } from "./stored.js";
+import type { StoredFile } from "./stored-file.js";
 
 interface Compression {
   magic: RegExp;
@@ -11,13 +11,13 @@ const COMPRESSIONS: Compression[] = [
   { magic: /^1f8b/, decoder: async () => (await import("./compression/deflate.js")).gunzipped },
   {
     magic: /^fd377a585a00/,
-    decoder: async () => (await import("./compression/xz.js")).decodedXz,
-    statedSizeOf: async (file) => (await import("./compression/xz-index.js")).statedSizeOfXz(file),
+    decoder: async () => (await import("./compression/xz/container.js")).decodedXz,
+    statedSizeOf: async (file) => (await import("./compression/xz/stated-size.js")).statedSizeOfXz(file),
   },
   {
     magic: /^(28b52ffd|5.2a4d18)/,
-    decoder: async () => (await import("./compression/zstd.js")).decodedZstd,
-    statedSizeOf: async (file) => (await import("./compression/zstd-frames.js")).statedSizeOfZstd(file),
+    decoder: async () => (await import("./compression/zstd/decode.js")).decodedZstd,
+    statedSizeOf: async (file) => (await import("./compression/zstd/stated-size.js")).statedSizeOfZstd(file),
   },
   {
     magic: /^425a683.(314159265359|177245385090)/,

@@ -1,7 +1,7 @@
 import { decompressed, statedSizeOf } from "./decompress.js";
 import { assertWithinLimits, MAX_MEMBERS, unsupported } from "./failures.js";
 import type { ArchiveMember } from "./member.js";
-import { magicOf, type StoredFile } from "./stored.js";
+import { magicOf, type StoredFile } from "./stored-file.js";
 import { resemblesTar, TAR_BLOCK } from "./tar/header.js";
 import { membersOfTar } from "./tar/read.js";
 

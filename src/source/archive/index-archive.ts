@@ -1,9 +1,9 @@
 import { RinstallError } from "../../errors.js";
 import type { ArchiveFile, Content, FetchOptions } from "../types.js";
-import { listMembersInto } from "./list-members.js";
+import { checkMembersInto } from "./check-members.js";
 import { ANY_NAME, type Sink, scanArchive } from "./scan.js";
 import { Spool } from "./spool.js";
-import { StoredFile } from "./stored.js";
+import { StoredFile } from "./stored-file.js";
 import { ArchiveTree } from "./tree.js";
 
 /** Checks and indexes a whole archive. Unless its files `willApply`, that writes nothing at all. */
@@ -14,7 +14,7 @@ export async function indexArchive(
 ): Promise<ArchiveTree> {
   const spool = willApply ? await Spool.open(env?.TMPDIR || "/tmp") : undefined;
   const tree: ArchiveTree = new ArchiveTree((paths) => readMembers(archive, tree, paths));
-  await listMembersInto(tree, archive, loneName, spool);
+  await checkMembersInto(tree, archive, loneName, spool);
   return tree;
 }
 

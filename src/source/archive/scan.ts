@@ -3,7 +3,7 @@ import { assertWithinLimits, naming } from "./failures.js";
 import { membersOf } from "./formats.js";
 import { lookingAhead } from "./look-ahead.js";
 import type { ArchiveMember } from "./member.js";
-import { StoredFile } from "./stored.js";
+import { StoredFile } from "./stored-file.js";
 
 /** The `loneName` of a later pass, which knows members by their position. */
 export const ANY_NAME = "lone";

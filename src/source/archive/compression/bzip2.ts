@@ -3,7 +3,7 @@
 import bzip2 from "unbzip2-stream/lib/bzip2.js";
 import { MIB } from "../../../input/text.js";
 import { damaged } from "../failures.js";
-import { PIECE_BYTES } from "../stored.js";
+import { PIECE_BYTES } from "../stored-file.js";
 
 const BYTES_PER_LEVEL = 100_000;
 /** 900,000 symbols of 20 bits, and the tables. The decoder cannot wait for input, so this much is read ahead. */

@@ -3,7 +3,7 @@ import { createGunzip, createInflateRaw, inflateRawSync } from "node:zlib";
 import { hasCode } from "../../../errors.js";
 import { MIB } from "../../../input/text.js";
 import { damaged } from "../failures.js";
-import { PIECE_BYTES } from "../stored.js";
+import { PIECE_BYTES } from "../stored-file.js";
 
 /** zlib works on another thread, but only while there is room on both sides of it. */
 const STREAMING = { chunkSize: PIECE_BYTES, writableHighWaterMark: 4 * MIB, readableHighWaterMark: 8 * MIB };

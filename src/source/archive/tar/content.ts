@@ -1,7 +1,7 @@
 // A member's content is stored whole, or, for a sparse file, as stretches of data with holes between them.
 
 import { beyondLimit, damaged, unsupported } from "../failures.js";
-import type { Input } from "../input.js";
+import type { Input } from "../stream-input.js";
 import { countAt, type Header, paddingAfter, TAR_BLOCK } from "./header.js";
 import { decimalOf, type PaxSparse } from "./pax.js";
 

@@ -2,8 +2,8 @@
 // name at a newline, and refuses bsdtar's long link targets. What this one cannot read right, it refuses.
 import { MIB } from "../../../input/text.js";
 import { beyondLimit, damaged, unsupported } from "../failures.js";
-import { Input } from "../input.js";
 import type { ArchiveMember } from "../member.js";
+import { Input } from "../stream-input.js";
 import { contentOf, gnuStretches, paxStretches, type Stretches } from "./content.js";
 import { type Header, headerOf, paddingAfter, TAR_BLOCK, untilNul } from "./header.js";
 import { type Overrides, overridesOf } from "./pax.js";

@@ -5,7 +5,7 @@ import { RinstallError } from "../../../errors.js";
 import { inflated, inflatedAtOnce } from "../compression/deflate.js";
 import { assertWithinLimits, beyondLimit, damaged, MAX_MEMBERS, unsupported } from "../failures.js";
 import type { ArchiveMember } from "../member.js";
-import { PIECE_BYTES, type StoredFile } from "../stored.js";
+import { PIECE_BYTES, type StoredFile } from "../stored-file.js";
 import { attributesOf, isFinderData, pathOf } from "./entry.js";
 
 const [STORED, DEFLATE] = [0, 8];

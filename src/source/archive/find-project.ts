@@ -3,7 +3,7 @@ import { RinstallError } from "../../errors.js";
 import { assertSize, decodeText } from "../../input/text.js";
 import { childOf, nameOf } from "../../os/paths.js";
 import { parseSpec } from "../../spec/parse.js";
-import { profilePathOf } from "../cargo.js";
+import { profilePathOf } from "../cargo/output.js";
 import { RELEASE_MARKER } from "../lookup.js";
 import { hasSpec, type ProjectOptions, SPEC_PATHS } from "../project.js";
 import type { FileSource, ListedProject } from "../types.js";

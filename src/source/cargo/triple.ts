@@ -1,10 +1,10 @@
 // The target that cargo builds for. With one, cargo leaves target/release alone, and what lies there is stale.
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { RinstallError } from "../errors.js";
-import { parseJson } from "../input/text.js";
-import { lineageOf } from "../os/paths.js";
-import type { Cargo } from "./cargo-process.js";
+import { RinstallError } from "../../errors.js";
+import { parseJson } from "../../input/text.js";
+import { lineageOf } from "../../os/paths.js";
+import type { Cargo } from "./process.js";
 
 const HINT = "name the one to install with --rust-target-triple";
 const MAY_SET_TARGET = /^[^#\n]*?(?:(?<![\w-])(?:target|include)["']?[ \t]*=|\[\[include\]\])/m;

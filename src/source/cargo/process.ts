@@ -1,9 +1,9 @@
 // Starting cargo. A project can make it run programs of its choosing, so it never runs as root on a user's behalf.
 import { join, resolve } from "node:path";
-import type { Environment } from "../dirs/variables.js";
-import { systemError } from "../errors.js";
-import { type Account, accountOfInvoker, invokerOf } from "../os/accounts.js";
-import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../os/programs.js";
+import type { Environment } from "../../dirs/variables.js";
+import { systemError } from "../../errors.js";
+import { type Account, accountOfInvoker, invokerOf } from "../../os/accounts.js";
+import { absoluteDirectoriesOf, findProgram, withAbsolutePath } from "../../os/programs.js";
 
 const SHOWN_LINES = 5;
 

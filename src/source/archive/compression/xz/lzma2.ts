@@ -1,8 +1,8 @@
 import { XzReadableStream } from "xz-decompress";
-import { RinstallError } from "../../../errors.js";
-import { beyondLimit } from "../failures.js";
-import type { Input } from "../input.js";
-import { invalidXz, paddingOf, type Seal, trailerOf, XZ_MAGIC } from "./xz-fields.js";
+import { RinstallError } from "../../../../errors.js";
+import { beyondLimit } from "../../failures.js";
+import type { Input } from "../../stream-input.js";
+import { invalidXz, paddingOf, type Seal, trailerOf, XZ_MAGIC } from "./fields.js";
 
 export const LZMA2 = 0x21;
 /** 64 MiB, that of `xz -9`, and the most that the library takes. */

@@ -1,6 +1,6 @@
 // The filters that xz may apply before it compresses. Those for machine code make the targets of calls absolute.
-import { unsupported } from "../failures.js";
-import { invalidXz } from "./xz-fields.js";
+import { unsupported } from "../../failures.js";
+import { invalidXz } from "./fields.js";
 
 /** Undoes a filter in place, and tells how many bytes are final. `position` is that of the first in its block. */
 type Undo = (bytes: Buffer, position: number) => number;

@@ -22,7 +22,7 @@ const PROGRAM_MAGIC = ["#!", "\x7fELF", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"];
 const MAX_TIME = 8.64e15;
 
 /** Checks every member of an archive, and enters it in the tree with its checksum. */
-export async function listMembersInto(
+export async function checkMembersInto(
   tree: ArchiveTree,
   archive: ArchiveFile,
   loneName?: string,

@@ -2,11 +2,11 @@
 // xz-decompress reads a single stream, with no filter and no SHA-256. So we read the container, and give it the blocks.
 import { createHash } from "node:crypto";
 import { createCRC32, createCRC64, type IHasher } from "hash-wasm";
-import { damaged, unsupported } from "../failures.js";
-import { Input } from "../input.js";
-import { createSeal, invalidXz, paddingOf, type Seal, takeNumber, trailerOf, XZ_MAGIC } from "./xz-fields.js";
-import { type Filter, filterOf } from "./xz-filters.js";
-import { decodedLzma2, LZMA2 } from "./xz-lzma2.js";
+import { damaged, unsupported } from "../../failures.js";
+import { Input } from "../../stream-input.js";
+import { createSeal, invalidXz, paddingOf, type Seal, takeNumber, trailerOf, XZ_MAGIC } from "./fields.js";
+import { type Filter, filterOf } from "./filters.js";
+import { decodedLzma2, LZMA2 } from "./lzma2.js";
 
 interface Check {
   update(bytes: Buffer): unknown;

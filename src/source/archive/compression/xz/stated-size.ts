@@ -1,7 +1,7 @@
 // Each xz stream ends in an index of its blocks, so the decoded size can be read from the end of the file.
-import { MIB } from "../../../input/text.js";
-import type { StoredFile } from "../stored.js";
-import { createSeal } from "./xz-fields.js";
+import { MIB } from "../../../../input/text.js";
+import type { StoredFile } from "../../stored-file.js";
+import { createSeal } from "./fields.js";
 
 /** Of a stream's header, and of its footer. */
 const FRAME_BYTES = 12;

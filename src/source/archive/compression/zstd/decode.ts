@@ -1,8 +1,8 @@
 // zstddec holds the reference decoder as WebAssembly. Its own loop ignores the decoder's errors, and never ends on a
 // damaged frame, so we call the decoder ourselves.
 import { ZSTDDecoder } from "zstddec/stream";
-import { beyondLimit, damaged, unsupported } from "../failures.js";
-import { PIECE_BYTES } from "../stored.js";
+import { beyondLimit, damaged, unsupported } from "../../failures.js";
+import { PIECE_BYTES } from "../../stored-file.js";
 
 interface Zstd {
   memory: { buffer: ArrayBuffer };

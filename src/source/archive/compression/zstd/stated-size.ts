@@ -1,5 +1,5 @@
 // A zstd frame may state its decoded size, and its blocks can be stepped over without decoding them (RFC 8878).
-import type { StoredFile } from "../stored.js";
+import type { StoredFile } from "../../stored-file.js";
 
 const FRAME_MAGIC = 0xfd2fb528;
 /** Without its last four bits. */

@@ -1,6 +1,6 @@
 // The small parts that the xz container is made of.
 import { createCRC32 } from "hash-wasm";
-import { damaged } from "../failures.js";
+import { damaged } from "../../failures.js";
 
 /** Puts a CRC-32 after the bytes, as xz does for each of its headers. */
 export type Seal = (bytes: Buffer) => Buffer;

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import type { Environment } from "../dirs/variables.js";
-import { parseJson } from "../input/text.js";
-import { lineageOf } from "../os/paths.js";
-import { type Cargo, cargoIn } from "./cargo-process.js";
-import { tripleOf } from "./cargo-triple.js";
+import type { Environment } from "../../dirs/variables.js";
+import { parseJson } from "../../input/text.js";
+import { lineageOf } from "../../os/paths.js";
+import { type Cargo, cargoIn } from "./process.js";
+import { tripleOf } from "./triple.js";
 
 export interface CargoOptions {
   env: Environment;
