@@ -11,6 +11,8 @@ export default defineConfig({
     ],
     // Tests spend their time waiting for the built command, so even two cores are worth sharing.
     maxWorkers: "100%",
+    // A worker keeps its modules and its resident command from one file to the next. No test mocks a module.
+    isolate: false,
     // clipanion's ES modules import a directory, which only a bundler can follow.
     server: { deps: { inline: ["clipanion"] } },
   },

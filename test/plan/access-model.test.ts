@@ -174,7 +174,7 @@ class GuardedWorld extends World {
 test.skipIf(!IS_ROOT || lacks("setfacl", `${REPO}/node_modules/@napi-rs/xattr`))(
   "no command shows anyone a secret that was kept from them, and a rollback gives the earlier access exactly",
   async () => {
-    const box = new Sandbox();
+    const box = new Sandbox().withoutPackageManagers();
     fs.chmodSync(box.root, 0o755);
     const [xattrs, actions] = [await loadXattrs(), new Set()];
     const property = fc.asyncProperty(

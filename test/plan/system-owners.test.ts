@@ -68,7 +68,6 @@ const MANAGERS = {
 
 function sandbox(files = {}) {
   const box = new Sandbox({ p: "p", "d/x": "x", "install.yml": spec("exe: [p], data: [d]") });
-  box.env.DPKG_ADMINDIR = box.path("dpkg");
   return box.write({ "dpkg/status": "", "dpkg/updates/": "", "dpkg/info/": "", ...files });
 }
 
@@ -149,6 +148,12 @@ test.skipIf(lacks("dpkg-query", "rpm"))(
     expect([ownersOf(box, ["f"]), box.exists("rpm")]).toEqual([[undefined], false]);
   },
 );
+
+test.skipIf(lacks("/var/lib/dpkg/info/dpkg.list"))("by default, dpkg's database is the machine's", () => {
+  const box = sandbox();
+  delete box.env.DPKG_ADMINDIR;
+  expect(ownersOf(box, ["/usr/bin/dpkg-query"])).toEqual(["dpkg"]);
+});
 
 test.skipIf(lacks("dpkg-query") || cannotMount())("a bind mount is another spelling too", () => {
   const box = sandbox({ "real/bin/p": "p", "prefix/": "" });

@@ -60,7 +60,6 @@ test.skipIf(lacks("dpkg-query"))("a file of dpkg's is named as such, and never a
   const status =
     "Package: theirs\nStatus: install ok installed\nVersion: 1\nArchitecture: all\nMaintainer: none\nDescription: none\n";
   box.write({ status, "updates/": "", "info/theirs.list": `${box.prefix}/bin/p\n${box.prefix}/etc/foo/c\n` }, "dpkg");
-  box.env.DPKG_ADMINDIR = box.path("dpkg");
   expect(box.refusesInstall("--adopt").match(/error: .*/g)).toEqual([
     `error: ${box.prefix}/bin/p belongs to the dpkg package theirs`,
   ]);
@@ -71,6 +70,5 @@ test.skipIf(lacks("dpkg-query"))("a file of dpkg's is named as such, and never a
 
 test.skipIf(lacks("dpkg-query"))("nothing is adopted while the package manager cannot answer", () => {
   const box = afterMakeInstall().write({ status: "damaged", "updates/": "", "info/x.list": "" }, "dpkg");
-  box.env.DPKG_ADMINDIR = box.path("dpkg");
   expect(box.refusesInstall("--adopt")).toContain("its owner is unknown, because dpkg failed");
 });

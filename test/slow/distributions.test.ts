@@ -28,7 +28,7 @@ function workshop() {
     const result = box.exec(words, {
       ...asUser,
       cwd,
-      env: { PATH: `${box.prefix}/bin:${process.env.PATH}`, TMPDIR: box.home },
+      env: { PATH: `${box.prefix}/bin:${process.env.PATH}`, TMPDIR: box.home, DPKG_ADMINDIR: undefined },
     });
     expect(result.status, result.stdout + result.stderr).toBe(0);
     return result.stdout;

@@ -3,6 +3,8 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { expect, onTestFinished } from "vitest";
+import { findProgram } from "../../src/os/programs.js";
+import { runInResident, suitsResident } from "./resident.js";
 
 export const REPO = resolve(import.meta.dirname, "../..");
 export const COMMAND = join(REPO, "dist/rinstall.js");
@@ -28,20 +30,27 @@ export function treeOf(root, { modes = false } = {}) {
   return tree;
 }
 
+function remove(root) {
+  try {
+    fs.rmSync(root, { recursive: true, force: true });
+  } catch {
+    spawnSync("chmod", ["-R", "u+rwX", root]);
+    fs.rmSync(root, { recursive: true, force: true });
+  }
+}
+
 /** A scratch directory with a project, a home and a prefix, in which the built command runs. */
 export class Sandbox {
   constructor(files = {}) {
     this.root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "rinstall-test-")));
-    onTestFinished(() => {
-      spawnSync("chmod", ["-R", "u+rwX", this.root]);
-      fs.rmSync(this.root, { recursive: true, force: true });
-    });
+    onTestFinished(() => remove(this.root));
     this.project = this.path("project");
     this.home = this.path("home");
     this.prefix = this.path("prefix");
     fs.mkdirSync(this.project);
     fs.mkdirSync(this.home);
-    this.env = { PATH: process.env.PATH, HOME: this.home };
+    // No dpkg database, unless a test makes one: the machine's own takes a second to list.
+    this.env = { PATH: process.env.PATH, HOME: this.home, DPKG_ADMINDIR: this.path("dpkg") };
     /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
     this.system = ["--no-config", "--prefix", this.prefix];
     this.source(files);
@@ -118,8 +127,14 @@ export class Sandbox {
     return result;
   }
 
-  run(words, options = {}) {
-    const result = this.exec([process.execPath, this.command ?? COMMAND, ...words], options);
+  /** Runs the built command: in a process of its own if it is to be `fresh` or an option needs one, else in a resident. */
+  run(words, { fresh = Boolean(process.env.FRESH), ...given } = {}) {
+    const command = this.command ?? COMMAND;
+    const options = { cwd: this.project, ...given, env: { ...this.env, ...given.env } };
+    const result =
+      !fresh && suitsResident(options)
+        ? runInResident(command, words, options)
+        : this.exec([process.execPath, command, ...words], options);
     expect(result.stderr).not.toMatch(/^\s+at .*:\d+|unexpected failure/m);
     return result;
   }
@@ -166,11 +181,22 @@ export class Sandbox {
     return { child, output, done };
   }
 
+  /** For what runs thousands of commands: rpm and pacman answer at once, and know of no package. */
+  withoutPackageManagers() {
+    const silent = { link: findProgram("true", ["/usr/bin", "/bin"]) };
+    this.write({ rpm: silent, pacman: silent, "pacman-conf": silent }, "silent");
+    this.env.PATH = `${this.path("silent")}:${this.env.PATH}`;
+    return this;
+  }
+
   /** Options that run the command as an ordinary user who owns the sandbox, even when the tests run as root. */
   unprivileged() {
     if (!IS_ROOT) return {};
     // The checkout may lie where that user cannot read it.
-    fs.cpSync(join(REPO, "dist"), this.path("dist"), { recursive: true });
+    fs.cpSync(join(REPO, "dist"), this.path("dist"), {
+      recursive: true,
+      filter: (path) => !path.endsWith("/dist/types"),
+    });
     this.command = this.path("dist/rinstall.js");
     spawnSync("chown", ["-R", `${NOBODY}:${NOBODY}`, this.root]);
     return { uid: NOBODY, gid: NOBODY };

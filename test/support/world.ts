@@ -79,7 +79,7 @@ export class World {
       ...command,
       ...edited,
       cwd: box.project,
-      env: {},
+      env: box.env,
       config: false,
       directories: { prefix: box.prefix },
     };
