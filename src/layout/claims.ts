@@ -2,7 +2,7 @@ import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { Locate } from "../os/paths.js";
-import { splitSource } from "../source/lookup.js";
+import { candidatesIn, splitSource } from "../source/lookup.js";
 import type { Content, Source, SourceTree } from "../source/types.js";
 import { type Kind, kindOf, type Location, PIXMAPS } from "../spec/kinds.js";
 import type { Entry, Package } from "../spec/model.js";
@@ -89,8 +89,7 @@ export function defaultModeOf({ executable }: Kind, { mode }: Source): number {
 /** A bare path under `icons` is a pixmap, unless it is a directory. */
 function asThemeIfDirectory(tree: SourceTree, pkg: Package, entry: Entry): Entry {
   if (entry.kind !== PIXMAPS || entry.theme === undefined || entry.form !== "path") return entry;
-  const source = tree
-    .candidatesFor(pkg, entry, splitSource(entry).path)
+  const source = candidatesIn(tree, pkg, entry, splitSource(entry).path)
     .map((path) => tree.find(path))
     .find(Boolean);
   return source?.type === "directory" ? { ...entry, kind: kindOf("icons") as Kind, iconPath: entry.theme } : entry;
@@ -130,7 +129,7 @@ function withGzipSuffix(path: string): string {
 export function claimOn(
   tree: SourceTree,
   source: Member["source"],
-  { pkg, placeholders, entry }: { pkg: Package; placeholders: Placeholders; entry: Entry },
+  { pkg, placeholders, entry }: { pkg: Package; placeholders?: Placeholders; entry: Entry },
   path: string,
 ): Claim {
   const described = source.path ? tree.describe(source.path) : `the directory ${entry.dst}`;

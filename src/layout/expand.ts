@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { isWithin, nameOf } from "../os/paths.js";
-import { splitSource } from "../source/lookup.js";
+import { candidatesIn, splitSource } from "../source/lookup.js";
 import type { Source, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";
 import type { Glob } from "./glob.js";
@@ -105,7 +105,7 @@ export async function expandEntry(
     }
   }
 
-  const candidates = tree.candidatesFor(pkg, entry, path);
+  const candidates = candidatesIn(tree, pkg, entry, path);
   for (const candidate of candidates) {
     const source = tree.find(candidate);
     if (source && (!glob || source.type === "unusable")) add(source);

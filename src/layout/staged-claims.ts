@@ -8,7 +8,6 @@ import type { Source, SourceTree } from "../source/types.js";
 import type { Package } from "../spec/model.js";
 import { sharedIndexAt } from "../spec/shared-indexes.js";
 import { claimOn } from "./claims.js";
-import { Placeholders } from "./placeholders.js";
 import type { Claim } from "./types.js";
 import { UNLISTED_ENTRY } from "./unlisted.js";
 
@@ -29,7 +28,7 @@ export function stagedClaimsOf(
   { problems, notes, excludes, directories }: StagedOptions,
 ): Claim[] {
   const claims: Claim[] = [];
-  const origin = { pkg, placeholders: new Placeholders(directories, pkg), entry: UNLISTED_ENTRY };
+  const origin = { pkg, entry: UNLISTED_ENTRY };
   const prefixes = [directories.values.prefix, ownPrefixOf(tree, root)].filter((path) => path !== undefined);
   const indexes = new Map<string | undefined, string[]>();
 

@@ -46,13 +46,13 @@ function misreadingOf({ path, source, placeholders }: Claim, template: Buffer): 
     const words = format.words?.lines.test(line) ? format.words : undefined;
     for (const { variable, quote } of placeholdersIn(line)) {
       // Rendering has already said so if it has no value. A var that is no path may be meant to hold several words.
-      const value = placeholders.has(variable) ? collect([], () => placeholders.valueOf(variable)) : undefined;
+      const value = placeholders?.has(variable) ? collect([], () => placeholders.valueOf(variable)) : undefined;
       if (!value?.startsWith("/")) continue;
       const fatal = format.always.exec(value) ?? words?.quoted.exec(value);
       const found = fatal?.[0] ?? (quote ? words && value.includes(quote) && quote : words?.bare.exec(value)?.[0]);
       if (!found) continue;
       const remedy = `${fatal ? "" : `put the path in double quotes in ${source}, or `}choose another directory`;
-      const culprit = placeholders.usesSetValue(`@${variable}@`)
+      const culprit = placeholders?.usesSetValue(`@${variable}@`)
         ? "a character that is special there"
         : (NAMES[found] ?? `"${found}"`);
       return `${path} will be misread, as @${variable}@ holds ${culprit}: ${remedy}`;

@@ -37,7 +37,7 @@ export async function renderClaims(
     if (entry.template) claim.template = source;
     if (!found.has(entry)) found.set(entry, new Set());
     collect(problems, () => {
-      let bytes = renderTemplate(source, placeholders, entry, found.get(entry), (growth) => {
+      let bytes = renderTemplate(source, placeholders as Placeholders, entry, found.get(entry), (growth) => {
         room -= Math.max(0, growth);
         if (room < 0) throw grownTooMuch(`the templates up to ${claim.source}`, entry.placeOf());
       });

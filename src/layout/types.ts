@@ -6,7 +6,8 @@ import type { Placeholders } from "./placeholders.js";
 export interface Claim {
   package: string;
   entry: Entry;
-  placeholders: Placeholders;
+  /** Only if an install.yml lists it. */
+  placeholders?: Placeholders;
   path: string;
   /** The source, as messages name it and as its tree does. */
   source: string;

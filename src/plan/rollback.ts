@@ -1,7 +1,6 @@
 // A rollback is an update whose source is what the last update kept. It keeps in turn, so a second one goes forward.
 
 import type { Stats } from "node:fs";
-import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import type { Claim } from "../layout/types.js";
 import { describeVersion, type RecordEntry } from "../record/model.js";
@@ -22,17 +21,12 @@ import { installTimeNow } from "./state/records.js";
 import type { Plan } from "./types.js";
 import { assertInstalled } from "./uninstall.js";
 
-export async function planRollback(
-  site: Site,
-  directories: Directories,
-  packages: string[],
-  options: FileOptions,
-): Promise<Plan> {
+export async function planRollback(site: Site, packages: string[], options: FileOptions): Promise<Plan> {
   const base = await startPlanning(site, packages);
   const { disk, draft, ledger } = base;
   assertInstalled(base);
   const versions = packages.map((pkg) => [pkg, previousOf(base, pkg)] as const);
-  const kept = new KeptFiles(base, directories);
+  const kept = new KeptFiles(base);
   const steps = new Map<string, Step>();
   const claims: Claim[] = [];
   const covered: [pkg: string, Previous, FormerLayer][] = [];

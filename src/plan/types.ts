@@ -84,7 +84,7 @@ export interface MakeDirectory extends Step, Access {
 }
 
 /** Takes effect only if the directory is empty by then. */
-export interface RemoveDirectory extends Step {
+interface RemoveDirectory extends Step {
   action: "rmdir";
 }
 

@@ -15,8 +15,7 @@ import {
 import { hasCode, systemError } from "../errors.js";
 import { childOf } from "../os/paths.js";
 import { settledStampOf } from "../record/stamp.js";
-import type { Entry, Package } from "../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping, relativeTo } from "./lookup.js";
+import { isReleaseBookkeeping, relativeTo } from "./lookup.js";
 import { type Content, type FileSource, HEAD_BYTES, type Roots, type Source, type SourceTree } from "./types.js";
 
 /** The sources of a project in a directory. */
@@ -26,10 +25,6 @@ export class DirectoryTree implements SourceTree {
   private readonly now = Date.now();
 
   constructor(public roots: Roots) {}
-
-  candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
-    return candidatesIn(this, pkg, entry, path);
-  }
 
   find(path: string): Source | undefined {
     try {

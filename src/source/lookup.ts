@@ -20,6 +20,7 @@ export function splitSource({ src, form }: Entry): { path: string; pattern?: str
   return { path: path.slice(0, start) || ".", pattern: withoutTrailingSlash(posix.normalize(path.slice(start))) };
 }
 
+/** The places to try for `path`, the part of the entry's `src` before any wildcard. Best first. */
 export function candidatesIn(tree: SourceTree, pkg: Package, entry: Entry, path: string): string[] {
   const { roots } = tree;
   // `..` is not normalised away: after a symlink, it does not lead back.

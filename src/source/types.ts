@@ -1,7 +1,7 @@
 import type { Environment } from "../dirs/variables.js";
 import type { TextFile } from "../input/text.js";
 import type { Origin } from "../record/model.js";
-import type { Entry, Package, Spec } from "../spec/model.js";
+import type { Spec } from "../spec/model.js";
 import type { DownloadOptions } from "./download/download.js";
 
 export interface Project {
@@ -99,8 +99,6 @@ export interface SourceTree {
   /** Whether its paths are this machine's. */
   readonly isOnDisk: boolean;
   roots: Roots;
-  /** The places to try for `path`, the part of the entry's `src` before any wildcard. Best first. */
-  candidatesFor(pkg: Package, entry: Entry, path: string): string[];
   /** Follows a symlink at `path`. */
   find(path: string): Source | undefined;
   /** A directory's children, sorted, with symlinks as they are. */

@@ -11,5 +11,5 @@ export async function prepareRollback(
   const directories = await directoriesToChange(options);
   const { site, packages } = locateInstalled(words, directories, options);
   const { force, env } = options;
-  return { directories, site, plan: () => planRollback(site, directories, packages, { force, env }) };
+  return { directories, site, plan: () => planRollback(site, packages, { force, env }) };
 }

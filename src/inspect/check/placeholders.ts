@@ -22,6 +22,7 @@ export function placeholderDoubtsOf(claims: readonly Claim[], format: Version): 
 }
 
 function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[] {
+  if (!placeholders) return [];
   const isRecent = isAtLeast(format, "0.4.0");
   const texts: [key: string, text: string | undefined, isFilled: boolean][] = [
     ["dst", entry.dst, isRecent],
@@ -37,7 +38,7 @@ function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[]
 }
 
 function templateDoubtsOf({ template, entry, placeholders, source }: Claim, format: Version): Doubt[] {
-  if (!template || template.includes(0)) return [];
+  if (!template || !placeholders || template.includes(0)) return [];
   const text = renderTemplate(template, placeholders.withoutSetValues(), entry).toString("latin1");
   const names = namesIn(text, placeholders).filter((name) => !placeholders.has(name));
   return doubtsOf(entry, "src", `the template ${source}`, names, (name) => remedyFor(name, format));

@@ -4,7 +4,7 @@ import type { Environment } from "../../dirs/variables.js";
 import { ABSENT, tolerating } from "../../errors.js";
 import { withoutTrailingSlash } from "../../os/paths.js";
 
-export type Listed = [path: string, owner: string];
+type Listed = [path: string, owner: string];
 
 export interface Manager {
   name: string;

@@ -1,32 +1,29 @@
 import { lstatSync } from "node:fs";
-import type { Directories } from "../../dirs/resolve.js";
 import { ABSENT, tolerating } from "../../errors.js";
-import { Placeholders } from "../../layout/placeholders.js";
 import type { Claim, FileClaim } from "../../layout/types.js";
-import { UNLISTED_ENTRY } from "../../layout/unlisted.js";
+import { unlistedClaim } from "../../layout/unlisted.js";
 import { childOf } from "../../os/paths.js";
 import { checksumOfFile } from "../../record/checksum.js";
 import { type FileEntry, isLink, type RecordEntry } from "../../record/model.js";
 import { damagedPrevious, type FormerFile, type Previous } from "../../record/previous.js";
 import { readShipped } from "../../record/shipped.js";
-import { LATEST_VERSION } from "../../spec/version.js";
 import type { EarlierAccess } from "../access/inherit.js";
 import { ourIds } from "../access/reader.js";
 import type { Planning } from "../planning.js";
+
+const SOURCE = "kept copy";
+
 /** Turns what an update kept into claims, as a project's sources would give them. */
 export class KeptFiles {
   /** For each claim that brings a kept file back. */
   readonly earlier = new Map<Claim, EarlierAccess>();
 
-  constructor(
-    private readonly planning: Planning,
-    private readonly directories: Directories,
-  ) {}
+  constructor(private readonly planning: Planning) {}
 
   /** Nothing if nothing was there, or if there are no bytes for it. Throws if a kept file has changed. */
   claimFor(pkg: string, { location }: Previous, entry: RecordEntry, former: FormerFile): FileClaim | undefined {
     const { path, kept, target, checksum, mtime } = former;
-    const claim = { ...this.claimAt(pkg, path), config: !entry.replace };
+    const claim = { ...unlistedClaim(pkg, path, SOURCE), config: !entry.replace };
     if (target !== undefined) return { ...claim, source: `symlink to ${target}`, content: { type: "link", target } };
     if (checksum === undefined) return undefined;
     const { mode = "0644", owner } = entry as FileEntry;
@@ -72,7 +69,7 @@ export class KeptFiles {
       const { exists, location } = disk.directory(path);
       const former = removed.get(path);
       if (exists) ledger.created.add(location);
-      if (exists || !former) return exists ? this.claimAt(pkg, path) : [];
+      if (exists || !former) return exists ? unlistedClaim(pkg, path, SOURCE) : [];
       const { mode, uid, gid } = former;
       const decoded = Object.entries(former.attributes ?? {}).map(([name, text]) => [
         name,
@@ -85,23 +82,7 @@ export class KeptFiles {
         owner: isPlain ? undefined : { uid, gid },
         attributes,
       });
-      return this.claimAt(pkg, path);
+      return unlistedClaim(pkg, path, SOURCE);
     });
-  }
-
-  private claimAt(pkg: string, path: string): Claim {
-    const placeholders = new Placeholders(this.directories, { name: pkg, format: LATEST_VERSION });
-    return {
-      package: pkg,
-      entry: UNLISTED_ENTRY,
-      placeholders,
-      path,
-      source: "kept copy",
-      sourcePath: "",
-      isOnDisk: false,
-      mode: 0o644,
-      config: false,
-      nested: false,
-    };
   }
 }

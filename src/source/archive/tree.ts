@@ -1,6 +1,5 @@
 import { nameOf, parentOf } from "../../os/paths.js";
-import type { Entry, Package } from "../../spec/model.js";
-import { candidatesIn, isReleaseBookkeeping, relativeTo } from "../lookup.js";
+import { isReleaseBookkeeping, relativeTo } from "../lookup.js";
 import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";
 
 const MAX_SYMLINK_HOPS = 40;
@@ -37,10 +36,6 @@ export class ArchiveTree implements SourceTree {
     }
     this.items.set(item.path, item);
     return true;
-  }
-
-  candidatesFor(pkg: Package, entry: Entry, path: string): string[] {
-    return candidatesIn(this, pkg, entry, path);
   }
 
   find(path: string): Item | undefined {
