@@ -1,6 +1,7 @@
 // The schemas that follow from the tables of kinds and directory variables. `npm run schemas` writes them out.
 
 import { defaultOf, VARIABLE_NAMES, VARIABLES } from "../src/dirs/variables.js";
+import { PACKAGE_FORMATS, type PackageFormat, RELATION_KEYS, type RelationKey } from "../src/spec/facts.js";
 import { isAtLeast, KINDS, type Kind, SYSTEMS, VERSIONS, type Version } from "../src/spec/kinds.js";
 
 type Schema = Record<string, unknown>;
@@ -131,6 +132,51 @@ const PACKAGE_KEYS_OF_0_4: Schema = {
   },
 };
 
+// A block scalar ends in a newline.
+const LINE = "[^\\u0000-\\u001f]*\\n?$";
+const oneLine = (description: string): Schema => ({
+  type: OPTIONAL_TEXT,
+  description,
+  ...matching(`^${LINE}`, `Write one line. ${description}`),
+});
+
+const FORMATS: Record<PackageFormat, string> = {
+  deb: "Only for the .deb.",
+  rpm: "Only for the .rpm.",
+  arch: "Only for the Arch package.",
+};
+
+const RELATIONS: Record<RelationKey, string> = {
+  depends: "The packages that it needs.",
+  recommends: "The packages that it works better with.",
+  conflicts: "The packages that cannot be installed beside it.",
+  provides: "Other names by which packages may depend on it.",
+  replaces: "The packages that it takes the place of.",
+};
+
+function relation(description: string): Schema {
+  const hint = 'An item names a package on one line, as in "less", "git >= 2.30" or "gawk | mawk".';
+  const item = { type: TEXT, description: hint, ...matching(`^(?=.*\\S)${LINE}`, hint) };
+  const byFormat = Object.fromEntries(PACKAGE_FORMATS.map((format) => [format, listOf(FORMATS[format], item)]));
+  return {
+    description: `${description} A list, or a map of lists by format: ${PACKAGE_FORMATS.join(", ")}.`,
+    ...branch({ type: "object" }, closedMap(byFormat), listOf("For every format.", item)),
+  };
+}
+
+const LICENSE = 'The licence\'s name, as in "MIT OR Apache-2.0". Its files go under "licenses".';
+
+const PACKAGE_KEYS_OF_0_5: Schema = {
+  description: { type: OPTIONAL_TEXT, description: "What the package is. The first line is its summary." },
+  license: {
+    ...oneLine(LICENSE),
+    ...matching(`^(?!(.*/)?(LICEN[CS]ES?|COPYING)([-._/]\\S*)?$)(?!\\S*\\.(md|txt)$)${LINE}`, LICENSE),
+  },
+  homepage: oneLine('The project\'s web address, as in "https://example.org/tool".'),
+  maintainer: oneLine('Who answers for the package, as in "Tool Project <tool@example.org>".'),
+  ...Object.fromEntries(RELATION_KEYS.map((key) => [key, relation(RELATIONS[key])])),
+};
+
 function directoryEntry(): Schema {
   const mode = { ...(KEYS_OF_0_3.mode as Schema), description: "The mode that it is made with, always in octal." };
   return branch(
@@ -217,7 +263,7 @@ function definitions(version: Version): Schema {
   return { ...entries, ...Object.fromEntries(lists) };
 }
 
-function kindKeys(kinds: readonly Kind[]): Schema {
+function kindKeys(kinds: readonly Kind[], version: Version): Schema {
   const keys: Schema = {};
   const shells: Schema = {};
   for (const kind of kinds) {
@@ -230,8 +276,10 @@ function kindKeys(kinds: readonly Kind[]): Schema {
           ? "packageEntryList"
           : "entryList";
     const directory = [kind.variable, kind.subdirectory].filter(Boolean).join("/");
+    const aside =
+      kind.key === "licenses" && isAtLeast(version, "0.5.0") ? ' The licence\'s name goes in "license".' : "";
     const schema = {
-      description: `${kind.description}, ${isAnywhere ? "each with its whole path" : `installed under ${directory}`}.`,
+      description: `${kind.description}, ${isAnywhere ? "each with its whole path" : `installed under ${directory}`}.${aside}`,
       allOf: [ref(list)],
     };
     const [key, shell] = kind.key.split(".") as [string, string?];
@@ -270,7 +318,8 @@ function installSchema(version: Version): Schema {
             name,
             type: PACKAGE_TYPE,
             ...(isAtLeast(version, "0.4.0") && PACKAGE_KEYS_OF_0_4),
-            ...kindKeys(kinds),
+            ...(isAtLeast(version, "0.5.0") && PACKAGE_KEYS_OF_0_5),
+            ...kindKeys(kinds, version),
           }),
         },
       },
@@ -295,7 +344,10 @@ function flatSchema(): Schema {
       rinstall: { type: ["string", "number"], description: "The version of rinstall that the file was written for." },
       type: PACKAGE_TYPE,
       program_type: PACKAGE_TYPE,
-      ...kindKeys(KINDS.filter((kind) => isAtLeast("0.2.0", kind.since))),
+      ...kindKeys(
+        KINDS.filter((kind) => isAtLeast("0.2.0", kind.since)),
+        "0.2.0",
+      ),
     }),
     definitions: definitions("0.2.0"),
   };

@@ -60,6 +60,11 @@ export function packedVersionPathOf({ name }: Package): string {
   return `${RELOCATED}/versions/${name}`;
 }
 
+/** Likewise the facts that its manifest gave, as JSON. */
+export function packedFactsPathOf({ name }: Package): string {
+  return `${RELOCATED}/facts/${name}.json`;
+}
+
 export function isReleaseBookkeeping({ project, isRelease }: Roots, directory: string, name: string): boolean {
   return isRelease && directory === project && (name === RELEASE_MARKER || name === RELOCATED);
 }

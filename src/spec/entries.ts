@@ -66,6 +66,6 @@ function iconOf(node: Node, version: Version): Partial<Entry> {
     : { iconPath: [theme, dimensions, textOf(node, "type") ?? "apps"].join("/") };
 }
 
-function listAt(node: Node, key: string): string[] {
+export function listAt(node: Node, key: string): string[] {
   return itemsOf(nodeAt(node, key)).map((item) => (item as ScalarNode).text);
 }

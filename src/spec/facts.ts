@@ -3,6 +3,9 @@
 export const PACKAGE_FORMATS = ["deb", "rpm", "arch"] as const;
 export type PackageFormat = (typeof PACKAGE_FORMATS)[number];
 
+export const TEXT_FACT_KEYS = ["description", "license", "homepage", "maintainer"] as const;
+export type TextFactKey = (typeof TEXT_FACT_KEYS)[number];
+
 export const RELATION_KEYS = ["depends", "recommends", "conflicts", "provides", "replaces"] as const;
 export type RelationKey = (typeof RELATION_KEYS)[number];
 

@@ -1,7 +1,8 @@
 import type { Variable } from "../dirs/variables.js";
+import { RELATION_KEYS, TEXT_FACT_KEYS } from "./facts.js";
 import { READERS, type Reader } from "./readers.js";
 
-export const VERSIONS = ["0.1.0", "0.2.0", "0.3.0", "0.4.0"] as const;
+export const VERSIONS = ["0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0"] as const;
 export type Version = (typeof VERSIONS)[number];
 
 /** Where a kind's files go, and how they are treated there. */
@@ -107,7 +108,11 @@ export const ENTRY_KEYS_SINCE: Readonly<Record<string, Version>> = {
 };
 
 /** The keys of a package, other than kinds, that later versions added. */
-export const PACKAGE_KEYS_SINCE: Readonly<Record<string, Version>> = { version: "0.4.0", vars: "0.4.0" };
+export const PACKAGE_KEYS_SINCE: Readonly<Record<string, Version>> = {
+  version: "0.4.0",
+  vars: "0.4.0",
+  ...Object.fromEntries([...TEXT_FACT_KEYS, ...RELATION_KEYS].map((key) => [key, "0.5.0"])),
+};
 
 /** What an entry's `os` may name, each with Node's name for it. */
 export const SYSTEMS: Readonly<Record<string, string>> = {

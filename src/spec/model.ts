@@ -1,5 +1,6 @@
 import type { Scope } from "../dirs/variables.js";
 import type { Place } from "../errors.js";
+import type { Facts } from "./facts.js";
 import type { Kind, Version } from "./kinds.js";
 
 /** The comment on an entry that `init --staged` found no source for. */
@@ -21,6 +22,8 @@ export interface Package {
   versionFile?: { path: string; place: Place };
   /** Its own placeholders. One without a place was set on the command line. */
   vars?: Map<string, { text: string; place?: Place }>;
+  /** Only what install.yml itself says; `readFacts` adds the defaults. */
+  facts?: Facts;
   rust: boolean;
   /** Set for the flat format, with the program's own version if it states one. */
   flat?: { version?: string };

@@ -6,6 +6,7 @@ import { parseYaml } from "../input/yaml.js";
 import { entriesOf, textsOf } from "./entries.js";
 import { ENTRY_KEYS_SINCE, isAtLeast, KINDS, kindOf, PACKAGE_KEYS_SINCE, type Version } from "./kinds.js";
 import type { Package, Spec } from "./model.js";
+import { FACT_SYNONYMS, factsOf } from "./parse-facts.js";
 import { LATEST_VERSION, versionOf } from "./version.js";
 
 // Each is large, and a run needs one.
@@ -15,6 +16,7 @@ const VALIDATORS: Record<Version | "flat", () => Promise<{ default: Validator }>
   "0.2.0": () => import("#validators/install-0.2.0"),
   "0.3.0": () => import("#validators/install-0.3.0"),
   "0.4.0": () => import("#validators/install-0.4.0"),
+  "0.5.0": () => import("#validators/install-0.5.0"),
 };
 export const BOOLEAN_KEYS = [
   "tmpl",
@@ -26,7 +28,10 @@ export const BOOLEAN_KEYS = [
   "flatten",
   "gzip",
 ];
-const MEANT_KEYS = new Map(KINDS.flatMap(({ key, mistypedAs }) => (mistypedAs ? [[mistypedAs, key]] : [])));
+const MEANT_KEYS = new Map([
+  ...KINDS.flatMap(({ key, mistypedAs }) => (mistypedAs ? [[mistypedAs, key] as const] : [])),
+  ...Object.entries(FACT_SYNONYMS).flatMap(([key, words]) => words.map((word) => [word, key] as const)),
+]);
 
 export async function parseSpec(file: TextFile): Promise<Spec> {
   const root = parseYaml(file);
@@ -59,6 +64,7 @@ function currentSpec(file: TextFile, root: Node, version: Version): Spec {
       version: textOf(value, "version"),
       versionFile: from && { path: from.text, place: placeAt(file, from.offset) },
       vars: new Map(vars),
+      facts: factsOf(value),
       rust: type === "rust",
       entries: entriesOf(file, version, value),
     };
@@ -88,12 +94,13 @@ function explainLaterKey({ error, path, unknownKey: key }: Violation, version: V
     ? (kindOf(within ? `${within}.${key}` : key)?.since ?? (within ? undefined : PACKAGE_KEYS_SINCE[key]))
     : ENTRY_KEYS_SINCE[key];
   if (typeof since !== "string" || isAtLeast(version, since)) return error;
+  const otherwise = key === "license" ? '; or, for the licence\'s files, write "licenses"' : "";
   return new RinstallError(
     "invalid-input",
     `"${key}" needs version ${since} of install.yml, but this file is ${version}`,
     {
       place: error.place,
-      hint: `write "rinstall: ${since}" at the top`,
+      hint: `write "rinstall: ${since}" at the top${otherwise}`,
     },
   );
 }

@@ -15,7 +15,7 @@ function lifeOf(box, pkg = "project") {
   expect(box.exists("project/install.yml")).toBe(false);
   box.ok(["init", "-y"]);
   expect(box.read("project/install.yml")).toBe(proposed);
-  expect(JSON.parse(box.read(decodeURI(/\$schema=(.*)/.exec(proposed)[1]))).title).toBe("install.yml 0.4.0");
+  expect(JSON.parse(box.read(decodeURI(/\$schema=(.*)/.exec(proposed)[1]))).title).toBe("install.yml 0.5.0");
   box.ok(["check"]);
   box.install();
   const files = box.files();

@@ -74,7 +74,7 @@ describe("when every file is recognised", () => {
 
   test("a script with its man page is a release", async () => {
     expect((await guess({ tool: SCRIPT, "tool.1": PAGE })).text).toBe(
-      'rinstall: 0.4.0\npkgs:\n  tool:\n    version: "1.0"\n    exe:\n      - tool\n    man:\n      - tool.1\n',
+      'rinstall: 0.5.0\npkgs:\n  tool:\n    version: "1.0"\n    exe:\n      - tool\n    man:\n      - tool.1\n',
     );
   });
 

@@ -6,8 +6,16 @@ import { parseYaml } from "../../input/yaml.js";
 import { expandEntry, type Member } from "../../layout/expand.js";
 import { isForThisSystem } from "../../layout/selection.js";
 import { ArchiveTree, type Item } from "../../source/archive/tree.js";
-import { packedVersionPathOf, RELEASE_MARKER, relocationOf, splitSource } from "../../source/lookup.js";
+import { readDefaultFacts } from "../../source/facts.js";
+import {
+  packedFactsPathOf,
+  packedVersionPathOf,
+  RELEASE_MARKER,
+  relocationOf,
+  splitSource,
+} from "../../source/lookup.js";
 import type { ListedProject, SourceTree } from "../../source/types.js";
+import { isAtLeast } from "../../spec/kinds.js";
 import type { Entry, Package } from "../../spec/model.js";
 import { BOOLEAN_KEYS } from "../../spec/parse.js";
 
@@ -39,8 +47,13 @@ export async function releaseContents(
   const release = new ArchiveTree(sources.read);
   const head = [specItemOf(project, packages), generated(`/${RELEASE_MARKER}`, "")];
   for (const item of head) release.add(item);
-  for (const pkg of packages)
+  for (const pkg of packages) {
     if (pkg.versionFile) release.add(generated(`/${packedVersionPathOf(pkg)}`, `${pkg.version}\n`));
+    // The archive of an older file keeps the bytes that it always had.
+    const facts = isAtLeast(pkg.format, "0.5.0") ? await readDefaultFacts(pkg, sources) : {};
+    if (Object.keys(facts).length > 0)
+      release.add(generated(`/${packedFactsPathOf(pkg)}`, `${JSON.stringify(facts)}\n`));
+  }
   for (const { entry, members } of all) {
     const path = posix.normalize(splitSource(entry).path);
     if (!/^\.\.(\/|$)/.test(path)) addMembers(release, sources, path, members);
