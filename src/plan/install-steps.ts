@@ -1,6 +1,6 @@
 import type { Claim, FileClaim } from "../layout/types.js";
 import { lineageOf } from "../os/paths.js";
-import { Inheritor } from "./access/inherit.js";
+import { Inheritor } from "./access/carry-over.js";
 import { mapClaims } from "./claim-map.js";
 import { respellingsOf } from "./disk/case-folding.js";
 import type { Outgoing, Planning } from "./planning.js";

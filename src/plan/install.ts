@@ -13,8 +13,8 @@ import { planFile } from "./rules/claimed-file.js";
 import { warnOfMovedEdits, warnOfReopenedConfig } from "./rules/moved-config.js";
 import { forgetDisplacedFiles } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
-import { planState } from "./state/new-version.js";
 import { installTimeNow } from "./state/records.js";
+import { planState } from "./state/repair-or-update.js";
 import type { Plan } from "./types.js";
 
 export interface InstallOptions extends SelectionOptions, FileOptions {

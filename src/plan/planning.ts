@@ -2,7 +2,7 @@ import { createHasher, type Hasher } from "../record/checksum.js";
 import { describeUnreadable, Ledger } from "../record/ledger.js";
 import type { RecordEntry } from "../record/model.js";
 import { provisionalDirectories } from "../record/state.js";
-import { AccessReader } from "./access/reader.js";
+import { AccessReader } from "./access/on-disk.js";
 import { Disk } from "./disk/disk.js";
 import { Draft } from "./draft.js";
 import type { Site } from "./site.js";

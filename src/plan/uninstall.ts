@@ -3,9 +3,9 @@ import { didYouMean } from "../input/suggest.js";
 import { type Planning, startPlanning } from "./planning.js";
 import { forgetDisplacedFiles, removeFile } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
-import { discardCopies } from "./state/new-version.js";
 import { planPrivacy } from "./state/privacy.js";
 import { planRecords } from "./state/records.js";
+import { discardCopies } from "./state/repair-or-update.js";
 import type { Plan } from "./types.js";
 export async function planUninstall(site: Site, packages: string[], { force }: { force?: boolean }): Promise<Plan> {
   const planning = await startPlanning(site, packages);

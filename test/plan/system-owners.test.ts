@@ -1,7 +1,7 @@
 // Each manager is the real one, with a database in the sandbox.
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { systemOwnersOf } from "../../src/plan/disk/system-owners.js";
+import { systemOwnersOf } from "../../src/plan/disk/system-packages.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
 

@@ -2,7 +2,7 @@
 
 import { fchmodSync, fchownSync, fstatSync, futimesSync, type Stats } from "node:fs";
 import { tolerating } from "../../errors.js";
-import { AccessReader } from "../../plan/access/reader.js";
+import { AccessReader } from "../../plan/access/on-disk.js";
 import type { Access } from "../../plan/access/rule.js";
 import { ACCESS_ACL, type Attributes, isAcl, loadXattrs, type Xattrs } from "../../plan/access/xattrs.js";
 import { withoutModes } from "../files.js";

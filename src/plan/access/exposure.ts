@@ -6,7 +6,7 @@ import { childOf, isWithin, parentOf } from "../../os/paths.js";
 import type { Planning } from "../planning.js";
 import { isWrite, type MakeDirectory, type Operation, type Write } from "../types.js";
 import { barsAnyone, READ, SEARCH } from "./acl.js";
-import { asWritten, letsAllIn } from "./reader.js";
+import { asWritten, letsAllIn } from "./on-disk.js";
 import { type FullAccess, isOpenToAll } from "./rule.js";
 import { DEFAULT_ACL } from "./xattrs.js";
 

@@ -5,7 +5,7 @@ import type { FileClaim } from "../../layout/types.js";
 import { commandLineOf } from "../../os/printable.js";
 import { formatMode, isLink, type RecordEntry } from "../../record/model.js";
 import { stampOf } from "../../record/stamp.js";
-import { ownerTextOf } from "../access/inherit.js";
+import { ownerTextOf } from "../access/carry-over.js";
 import { type ExistingFile, existingFileOf } from "../disk/existing-file.js";
 import {
   displaceFile,

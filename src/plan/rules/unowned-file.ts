@@ -5,7 +5,7 @@ import { ABSENT, tolerating } from "../../errors.js";
 import { childOf } from "../../os/paths.js";
 import type { ClaimMap } from "../claim-map.js";
 import type { ExistingFile } from "../disk/existing-file.js";
-import type { SystemOwners } from "../disk/system-owners.js";
+import type { SystemOwners } from "../disk/system-packages.js";
 import type { Planning } from "../planning.js";
 import { type FileOptions, type InstallPlanning, refuse } from "./actions.js";
 
@@ -27,7 +27,7 @@ export async function systemOwnersIn(
   }
   const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(claimed) : [];
   if (locations.length + directories.length === 0) return { owners: new Map() };
-  return (await import("../disk/system-owners.js")).systemOwnersOf([...locations, ...directories], env);
+  return (await import("../disk/system-packages.js")).systemOwnersOf([...locations, ...directories], env);
 }
 
 export function hasNoOwner({ system }: InstallPlanning, location: string): boolean {

@@ -22,7 +22,7 @@ import {
 import { privatePartOf } from "../../record/private.js";
 import { PREVIOUS, recordPathOf } from "../../record/state.js";
 import { Exposure } from "../access/exposure.js";
-import { asWritten } from "../access/reader.js";
+import { asWritten } from "../access/on-disk.js";
 import { isOpenToAll, markOf } from "../access/rule.js";
 import { FileVersion } from "../disk/file-version.js";
 import type { InstallPlanning } from "../rules/actions.js";

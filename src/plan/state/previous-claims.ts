@@ -7,8 +7,8 @@ import { checksumOfFile } from "../../record/checksum.js";
 import { type FileEntry, isLink, type RecordEntry } from "../../record/model.js";
 import { damagedPrevious, type FormerFile, type Previous } from "../../record/previous.js";
 import { readShipped } from "../../record/shipped.js";
-import type { EarlierAccess } from "../access/inherit.js";
-import { ourIds } from "../access/reader.js";
+import type { EarlierAccess } from "../access/carry-over.js";
+import { ourIds } from "../access/on-disk.js";
 import type { Planning } from "../planning.js";
 
 const SOURCE = "kept copy";

@@ -5,7 +5,7 @@ import { parentOf } from "../../os/paths.js";
 import { type FileEntry, isLink, type PackageRecord, parseMode, type RecordEntry } from "../../record/model.js";
 import { isWithheld } from "../../record/private.js";
 import { Exposure } from "../access/exposure.js";
-import { ourIds } from "../access/reader.js";
+import { ourIds } from "../access/on-disk.js";
 import { isNoEasierToRead, isOpenToAll, markOf } from "../access/rule.js";
 import { FileVersion } from "../disk/file-version.js";
 import type { Planning } from "../planning.js";

@@ -8,7 +8,7 @@ import { type FileEntry, formatMode, parseMode, type RecordEntry } from "../../r
 import type { AccessMark } from "../../record/previous.js";
 import type { ExistingFile } from "../disk/existing-file.js";
 import type { Planning } from "../planning.js";
-import { asWritten, letsAllIn, ourIds } from "./reader.js";
+import { asWritten, letsAllIn, ourIds } from "./on-disk.js";
 import { AccessRemarks } from "./remarks.js";
 import {
   type Access,

@@ -4,7 +4,7 @@ import type { FileClaim } from "../../layout/types.js";
 import { lineageOf, parentOf } from "../../os/paths.js";
 import { type Displaced, type FileEntry, formatMode, isLink, parseMode, type RecordEntry } from "../../record/model.js";
 import type { AccessMark, FormerFile } from "../../record/previous.js";
-import { asWritten, ourIds } from "../access/reader.js";
+import { asWritten, ourIds } from "../access/on-disk.js";
 import { isNoEasierToRead, markOf } from "../access/rule.js";
 import { existingFileOf } from "../disk/existing-file.js";
 import { FileVersion } from "../disk/file-version.js";
