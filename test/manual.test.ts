@@ -62,16 +62,20 @@ test.skipIf(lacks("make", "tar"))(`the commands of ${SOURCES_PAGE} work, in orde
 
 const GUIDE_PAGE = "docs/guide.md";
 
-test.skipIf(lacks("make"))(`the commands of ${GUIDE_PAGE} work, and give the install.yml that it shows`, () => {
-  const { box, run } = shellIn("sources");
-  for (const script of scriptsOf(GUIDE_PAGE)) run(script);
-  expect(blocksOf(GUIDE_PAGE, "yaml")).toEqual([run("cat install.yml")]);
-  expect(run("rinstall list --long")).toMatch(/^count +1\.0 .*count-1\.0\.tar\.gz$/m);
+test.skipIf(lacks("make", "dpkg-deb", "rpmbuild", "zstd"))(
+  `the commands of ${GUIDE_PAGE} work, and give the install.yml that it shows`,
+  () => {
+    const { box, run } = shellIn("sources");
+    for (const script of scriptsOf(GUIDE_PAGE)) run(script);
+    expect(blocksOf(GUIDE_PAGE, "yaml")).toEqual([run("sed /description/,\\$d install.yml")]);
+    expect(run("ls dist")).toBe("count-1.0-1-any.pkg.tar.zst\ncount-1.0-1.noarch.rpm\ncount_1.0-1_all.deb\n");
+    expect(run("rinstall list --long")).toMatch(/^count +1\.0 .*count-1\.0\.tar\.gz$/m);
 
-  box.source({ "new.mk": blocksOf(GUIDE_PAGE, "make")[0] });
-  run('make -f new.mk install DESTDIR="$PWD/new" PREFIX=/usr/local');
-  expect(box.files("project/new")).toEqual(box.files("project/stage"));
-});
+    box.source({ "new.mk": blocksOf(GUIDE_PAGE, "make")[0] });
+    run('make -f new.mk install DESTDIR="$PWD/new" PREFIX=/usr/local');
+    expect(box.files("project/new")).toEqual(box.files("project/stage"));
+  },
+);
 
 test.each(PAGES.filter((page) => ![SOURCES_PAGE, GUIDE_PAGE].includes(page) && scriptsOf(page).length > 0))(
   "the commands of %s work, in order",

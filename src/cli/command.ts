@@ -19,6 +19,7 @@ export const FLAG_GROUPS = {
   shells: "Shells",
   lookup: "Finding stacks",
   packaging: "Packaging",
+  facts: "What the package says of itself",
   directories: "Directories",
   general: "General",
 } as const;

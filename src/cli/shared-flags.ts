@@ -8,6 +8,8 @@ import {
   type VariableValues,
 } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
+import type { SelectionOptions } from "../layout/selection.js";
+import { SHELLS } from "../spec/kinds.js";
 import type { SiteOptions } from "../verbs/site.js";
 import type { Context, Flags, Values } from "./command.js";
 
@@ -76,6 +78,39 @@ export const SOURCE_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const OTHER_SOURCE_FLAGS = {
+  tarball: {
+    names: "--tarball",
+    group: "source",
+    value: "FILE",
+    description: "An archive that holds an install.yml",
+  },
+  staged: {
+    names: "--staged",
+    group: "source",
+    value: "DIR",
+    description: "A tree that a build left in its DESTDIR, or an archive of one; needs --name",
+  },
+} as const satisfies Flags;
+
+export const SELECTION_FLAGS = {
+  completions: {
+    names: "--completions",
+    group: "selection",
+    value: "SHELLS",
+    repeatable: true,
+    choices: SHELLS,
+    description: "Only these shells' completions",
+  },
+  exclude: {
+    names: "--exclude",
+    group: "selection",
+    value: "KIND|GLOB",
+    repeatable: true,
+    description: "Leave out a kind, or the sources that match",
+  },
+} as const satisfies Flags;
+
 /** The dispatcher acts on this one, before the command runs. */
 export const STACK_FLAGS = {
   stack: {
@@ -87,7 +122,7 @@ export const STACK_FLAGS = {
   },
 } as const satisfies Flags;
 
-const VARIABLE_FLAGS = Object.fromEntries(
+export const VARIABLE_FLAGS = Object.fromEntries(
   VARIABLE_NAMES.map((name) => [
     name,
     { names: flagOf(name), group: "directories", value: "DIR", description: VARIABLES[name].description },
@@ -121,7 +156,7 @@ export function siteOptionsFrom(flags: SiteValues, { env, cwd, terminal }: Conte
     env,
     cwd,
     scope: scopeOf(flags),
-    directories: Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]])),
+    directories: directoriesFrom(flags),
     config: flags.noConfig ? false : flags.config,
     destdir: flags.destdir,
     onWarning: (message) => terminal.warn(message),
@@ -137,6 +172,15 @@ export function commaSeparated(flag: string, values: readonly string[] | undefin
 
 export function packagesFrom({ packages }: { packages?: string[] }): string[] | undefined {
   return commaSeparated("--pkgs", packages);
+}
+
+export function selectionFrom(flags: Values<typeof SELECTION_FLAGS & typeof PROJECT_FLAGS>): SelectionOptions {
+  const completions = commaSeparated("--completions", flags.completions);
+  return { packages: packagesFrom(flags), completions, exclude: flags.exclude };
+}
+
+export function directoriesFrom(flags: VariableValues): VariableValues {
+  return Object.fromEntries(VARIABLE_NAMES.map((name) => [name, flags[name]]));
 }
 
 /** The first directory flag that was given. */

@@ -2,15 +2,12 @@ import { RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { ProjectOptions } from "../source/project.js";
 import type { Project } from "../source/types.js";
-import { openSource } from "../verbs/open.js";
+import { openSource, type SourceOptions } from "../verbs/open.js";
 import { interruptibly } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
-import { contradiction, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
+import { contradiction, type OTHER_SOURCE_FLAGS, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
 
-type SourceValues = Values<typeof SOURCE_FLAGS & typeof PROJECT_FLAGS> & {
-  tarball?: string;
-  staged?: string;
-};
+type SourceValues = Values<typeof SOURCE_FLAGS & typeof OTHER_SOURCE_FLAGS & typeof PROJECT_FLAGS>;
 
 export function projectOptionsFrom(flags: Values<typeof PROJECT_FLAGS>, { cwd, env }: Context): ProjectOptions {
   const { packageDir, rustDebugTarget, rustTargetTriple } = flags;
@@ -22,7 +19,7 @@ export async function projectFrom(
   flags: SourceValues,
   operand: string | undefined,
   context: Context,
-  willApply?: boolean,
+  use: Pick<SourceOptions, "willApply" | "keepsHeads"> = {},
 ): Promise<Project> {
   const ways = {
     "--tarball": flags.tarball,
@@ -38,7 +35,7 @@ export async function projectFrom(
     name: flags.name,
     version: flags.version,
     sha256: flags.sha256,
-    willApply,
+    ...use,
     source: operand ?? flags.staged,
     set: Object.fromEntries((flags.set ?? []).map(assignmentOf)),
     isStaged: flags.staged !== undefined,

@@ -4,7 +4,7 @@ import type { RinstallError } from "../errors.js";
 import { isWithin, type Locate } from "../os/paths.js";
 import type { Project } from "../source/types.js";
 import { claimsOf } from "./claims.js";
-import { Selection, type SelectionOptions, selectPackages } from "./selection.js";
+import { Selection, type SelectionOptions, selectPackages, type Target } from "./selection.js";
 import { misreadingsOf } from "./template-warnings.js";
 import type { Claim } from "./types.js";
 
@@ -15,6 +15,8 @@ export interface LayoutOptions extends SelectionOptions {
   /** A staged tree that is no source, even inside a source directory. By default the destdir. */
   skip?: string;
   locate: Locate;
+  /** By default this machine. Another has its own accounts, so owners stay names. */
+  target?: Target;
 }
 
 export interface Findings {
@@ -31,15 +33,15 @@ export async function layOutProject(
   findings: Findings,
 ): Promise<Claim[]> {
   const { problems, warnings, notes } = findings;
-  const { env, destdir, skip = destdir, locate } = options;
+  const { env, destdir, skip = destdir, locate, target } = options;
   const packages = selectPackages(spec, options.packages);
-  const selection = await Selection.of(directories.scope, spec.version, options);
+  const selection = await Selection.of(directories.scope, spec.version, options, target);
   let claims = await claimsOf(sources, packages, directories, selection, { problems, skip, locate });
   warnings.push(...misreadingsOf(claims));
   notes.push(...selection.notes(directories.values.datarootdir));
 
   const owned = claims.filter(({ entry }) => entry.owner !== undefined || entry.group !== undefined);
-  if (owned.length > 0)
+  if (owned.length > 0 && !target)
     warnings.push(...(await (await import("./owners.js")).resolveOwners(owned, env, destdir !== undefined, problems)));
 
   for (const pkg of packages) {
@@ -57,7 +59,12 @@ export async function layOutProject(
     const meantFor = destdir === undefined && directories.scope === "user" ? env.HOME : undefined;
     warnings.push(...stagedWarningsOf(found, pkg.stage.stagedAt, meantFor));
     const { prefix } = directories.values;
-    if (directories.settings.prefix.origin === "flag" && prefix && !found.some(({ path }) => isWithin(prefix, path)))
+    if (
+      !target &&
+      directories.settings.prefix.origin === "flag" &&
+      prefix &&
+      !found.some(({ path }) => isWithin(prefix, path))
+    )
       notes.push(`--prefix only places the record: a staged tree goes where it was built for`);
     claims = claims.concat(found);
   }

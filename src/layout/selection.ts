@@ -17,6 +17,13 @@ export interface SelectionOptions {
   userExtras?: boolean;
 }
 
+/** The machines that a distribution's package is for. */
+export interface Target {
+  platform: string;
+  /** The kinds that go elsewhere than usual there, by key. */
+  locations: Readonly<Record<string, Location>>;
+}
+
 export function selectPackages({ packages }: Spec, names: readonly string[] = []): Package[] {
   const known = packages.map(({ name }) => name);
   const unknown = names.find((name) => !known.includes(name));
@@ -26,8 +33,9 @@ export function selectPackages({ packages }: Spec, names: readonly string[] = []
   return names.length === 0 ? packages : packages.filter(({ name }) => names.includes(name));
 }
 
-export function isForThisSystem({ systems }: Entry): boolean {
-  return systems?.includes(process.platform) ?? true;
+/** `platform` is in Node's words. */
+export function isForSystem({ systems }: Entry, platform: string = process.platform): boolean {
+  return systems?.includes(platform) ?? true;
 }
 
 /** Which kinds and sources a command installs. It remembers what the scope left out, to tell the user. */
@@ -42,6 +50,7 @@ export class Selection {
     private readonly extras: boolean,
     private readonly excludedKinds: Set<string>,
     private readonly globs: Map<string, Matcher>,
+    private readonly target?: Target,
   ) {}
 
   /** Whether --exclude names this source, given by any of its paths. */
@@ -70,6 +79,7 @@ export class Selection {
     scope: Scope,
     version: Version,
     { completions = [], exclude = [], userExtras = false }: SelectionOptions,
+    target?: Target,
   ): Promise<Selection> {
     const unknown = completions.find((shell) => !SHELLS.includes(shell));
     if (unknown !== undefined)
@@ -89,13 +99,13 @@ export class Selection {
       if (keys.includes(undefined)) globs.set(word, (await import("./glob.js")).excluder([word]));
       else for (const key of keys) kinds.add(key as string);
     }
-    return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, globs);
+    return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, globs, target);
   }
 
   /** Where the entry goes in this scope; nothing if it is left out. */
   locationOf(pkg: Package, entry: Entry, placeholders: Placeholders): Location | undefined {
     const { kind, dst = "" } = entry;
-    if (!isForThisSystem(entry) || (entry.scope ?? this.scope) !== this.scope) return undefined;
+    if (!isForSystem(entry, this.target?.platform) || (entry.scope ?? this.scope) !== this.scope) return undefined;
     if (this.excludedKinds.has(kind.key) || this.excludedKinds.has(kind.key.split(".")[0] as string)) return undefined;
     if (this.scope === "user") {
       if (typeof kind.user === "object") return kind.user;
@@ -110,7 +120,7 @@ export class Selection {
       }
       this.zshInUserScope ||= kind.key === "completions.zsh";
     }
-    return (pkg.flat && kind.flat) || kind;
+    return this.target?.locations[kind.key] ?? ((pkg.flat && kind.flat) || kind);
   }
 
   notes(datarootdir: string | undefined): string[] {

@@ -14,8 +14,6 @@ import type { Claim } from "./types.js";
 
 export const MAX_TEMPLATE_BYTES = 64 * MIB;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
-const GZIP_SYSTEM_BYTE = 9;
-const UNIX = 3;
 
 export function needsRendering({ template, replace, gzip }: Entry): boolean {
   return template || replace !== undefined || gzip === true;
@@ -28,7 +26,7 @@ export async function renderClaims(
   problems: RinstallError[],
 ): Promise<void> {
   const sources = await tree.read(claims.map(({ sourcePath }) => sourcePath));
-  const zlib = claims.some(({ entry }) => entry.gzip) ? await import("node:zlib") : undefined;
+  const gzip = claims.some(({ entry }) => entry.gzip) ? await import("./gzip.js") : undefined;
   const found = new Map<Entry, Set<string>>();
   let room = MAX_GROWTH;
   for (const [index, claim] of claims.entries()) {
@@ -41,10 +39,8 @@ export async function renderClaims(
         room -= Math.max(0, growth);
         if (room < 0) throw grownTooMuch(`the templates up to ${claim.source}`, entry.placeOf());
       });
-      if (zlib && entry.gzip && !bytes.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) {
-        bytes = zlib.gzipSync(bytes, { level: 9 });
-        bytes[GZIP_SYSTEM_BYTE] = UNIX; // It has no name and no time, so nothing else depends on the machine.
-      }
+      if (gzip && entry.gzip && !bytes.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC))
+        bytes = gzip.neutralGzipOf(bytes);
       claim.content = { type: "bytes", bytes };
     });
     if (room < 0) return;

@@ -17,6 +17,8 @@ export interface SourceOptions extends ProjectOptions, FetchOptions {
   /** The package's name and version, in place of its own. */
   name?: string;
   version?: string;
+  /** The files' first bytes will be read after the guess too. For an archive, that costs memory. */
+  keepsHeads?: boolean;
   /** Values for the packages' own `vars`. */
   set?: Readonly<Record<string, string>>;
 }
@@ -85,7 +87,7 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
     const project = await (!isLoose || isListed(tree)
       ? projectIn(tree, archive.name, options)
       : guessed(tree, "/", { ...options, fileName, isLoneFile: tree.isLoneFile }));
-    tree.heads.clear(); // Only guessing reads them.
+    if (!options.keepsHeads) tree.heads.clear();
     return project;
   }
   if (options.source === undefined)

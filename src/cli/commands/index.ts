@@ -15,6 +15,7 @@ export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["init", () => import("./init.js")],
   ["check", () => import("./check.js")],
   ["tarball", () => import("./tarball.js")],
+  ["package", () => import("./package.js")],
   ["xdg", () => import("./xdg.js")],
   ["env", () => import("./env/command.js")],
   ["deploy", () => import("./deploy/command.js")],

@@ -1,17 +1,17 @@
 import { hasCode, RinstallError } from "../../errors.js";
-import { SHELLS } from "../../spec/kinds.js";
 import { prepareInstall } from "../../verbs/install.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
 import {
   CHANGE_FLAGS,
-  commaSeparated,
   contradiction,
+  OTHER_SOURCE_FLAGS,
   PROJECT_FLAGS,
-  packagesFrom,
   REFRESH_FLAGS,
+  SELECTION_FLAGS,
   SITE_FLAGS,
   SOURCE_FLAGS,
+  selectionFrom,
   siteOptionsFrom,
 } from "../shared-flags.js";
 import { projectFrom } from "../source.js";
@@ -69,34 +69,9 @@ export default defineCommand({
       description: "Write no record, so no uninstall is possible",
     },
     ...PROJECT_FLAGS,
-    tarball: {
-      names: "--tarball",
-      group: "source",
-      value: "FILE",
-      description: "Install from an archive that holds an install.yml",
-    },
-    staged: {
-      names: "--staged",
-      group: "source",
-      value: "DIR",
-      description: "Install a tree that a build left in its DESTDIR, or an archive of one; needs --name",
-    },
+    ...OTHER_SOURCE_FLAGS,
     ...SOURCE_FLAGS,
-    completions: {
-      names: "--completions",
-      group: "selection",
-      value: "SHELLS",
-      repeatable: true,
-      choices: SHELLS,
-      description: "Only these shells' completions",
-    },
-    exclude: {
-      names: "--exclude",
-      group: "selection",
-      value: "KIND|GLOB",
-      repeatable: true,
-      description: "Leave out a kind, or the sources that match",
-    },
+    ...SELECTION_FLAGS,
     userExtras: {
       names: "--user-extras",
       group: "selection",
@@ -106,12 +81,10 @@ export default defineCommand({
   },
 
   async run(flags, [source], context) {
-    const { update, force, adopt, updateConfig, mergeConfig, exclude, userExtras } = flags;
+    const { update, force, adopt, updateConfig, mergeConfig, userExtras } = flags;
     const options = {
       ...siteOptionsFrom(flags, context),
-      packages: packagesFrom(flags),
-      completions: commaSeparated("--completions", flags.completions),
-      exclude,
+      ...selectionFrom(flags),
       userExtras,
       update,
       force,
@@ -125,7 +98,7 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (mergeConfig && updateConfig) throw contradiction("--merge-config", "--update-config");
-    const project = await projectFrom(flags, source, context, flags.yes);
+    const project = await projectFrom(flags, source, context, { willApply: flags.yes });
     const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

@@ -4,7 +4,7 @@ import { RinstallError, throwIfAny } from "../../errors.js";
 import { fieldsOf, type Node, nodeAt, textOf, toData } from "../../input/tree.js";
 import { parseYaml } from "../../input/yaml.js";
 import { expandEntry, type Member } from "../../layout/expand.js";
-import { isForThisSystem } from "../../layout/selection.js";
+import { isForSystem } from "../../layout/selection.js";
 import { ArchiveTree, type Item } from "../../source/archive/tree.js";
 import { readDefaultFacts } from "../../source/facts.js";
 import {
@@ -38,7 +38,7 @@ export async function releaseContents(
   for (const pkg of packages) {
     for (const listed of pkg.entries.filter(({ form }) => form === "path" || form === "glob")) {
       // What is for another system may not have been built here.
-      const entry = isForThisSystem(listed) ? listed : { ...listed, optional: true };
+      const entry = isForSystem(listed) ? listed : { ...listed, optional: true };
       all.push({ pkg, entry, members: await expandEntry(sources, pkg, entry, options) });
     }
   }
