@@ -19,7 +19,7 @@ export interface Package {
   format: Version;
   /** The program's own, or the file to read it from. */
   version?: string;
-  versionFile?: { path: string; place: Place };
+  versionFile?: { path: string; place?: Place };
   /** Its own placeholders. One without a place was set on the command line. */
   vars?: Map<string, { text: string; place?: Place }>;
   /** Only what install.yml itself says; `readFacts` adds the defaults. */

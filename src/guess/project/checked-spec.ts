@@ -6,13 +6,14 @@ import type { Claim } from "../../layout/types.js";
 import { lineagesOf, parentOf } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
 import { readVersions } from "../../source/version-file.js";
+import type { Facts } from "../../spec/facts.js";
 import { parseSpec } from "../../spec/parse.js";
 import type { Proposal } from "../proposal.js";
 import { specTextOf } from "../spec-text.js";
 
 const SOME_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };
 
-export interface Settings {
+export interface Settings extends Facts {
   type?: "rust";
   version?: { from: string };
 }

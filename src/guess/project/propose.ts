@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import type { Environment } from "../../dirs/variables.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { RELEASE_MARKER } from "../../source/lookup.js";
+import { guessFacts, manifestIn, versionFrom } from "../facts.js";
 import { destinationOf, type Guess, isProposal, type Omission, type Proposal } from "../proposal.js";
 import { guessFiles } from "./all-files.js";
 import { cargoManifestOf } from "./cargo.js";
@@ -27,14 +28,14 @@ export async function proposeSpec(root: string, env: Environment, schema: string
   const sources = new DirectoryTree({ project: root, cargoOutput, isRelease: existsSync(join(root, RELEASE_MARKER)) });
   const files = survey(root);
 
-  const isSound = async (name: string, settings: Settings): Promise<boolean> =>
-    (await new CheckedSpec(sources, name, settings).add()) === undefined;
   const ownName = manifest.name ?? basename(root).replace(/-v?\d+(\.\d+)+$/, "");
-  const name = (await isSound(ownName, {})) ? ownName : "project";
-  const from =
-    manifest.versionFile ??
-    files.find(({ path, head }) => /^version(\.txt)?$/i.test(path) && /^v?\d\S*\s*$/.test(head()))?.path;
-  const version = from && (await isSound(name, { version: { from } })) ? { from } : undefined;
+  const name = (await new CheckedSpec(sources, ownName, {}).add()) === undefined ? ownName : "project";
+  const manifestFile = manifest.versionFile ?? (await manifestIn(sources));
+  const plainFile = files.find(({ path, head }) => /^version(\.txt)?$/i.test(path) && /^v?\d\S*\s*$/.test(head()));
+  let version: Settings["version"];
+  for (const from of [manifestFile, plainFile?.path])
+    if (from && (await versionFrom(sources, from))) version ??= { from };
+  const { facts, comment } = await guessFacts(sources, manifestFile, version);
 
   const isBundled = (guess: Guess): boolean =>
     (isProposal(guess) ? /^(exe|libs|libexec|includes)$/.test(guess.key) : true) &&
@@ -42,14 +43,14 @@ export async function proposeSpec(root: string, env: Environment, schema: string
   const found = guessFiles(files, name, version !== undefined, manifest.guesses).filter((guess) => !isBundled(guess));
   const guesses = [...manifest.guesses, ...found];
 
-  const draft = new CheckedSpec(sources, name, { type: cargoOutput ? "rust" : undefined, version });
+  const draft = new CheckedSpec(sources, name, { type: cargoOutput ? "rust" : undefined, version, ...facts });
   const omissions = guesses.filter((guess): guess is Omission => !isProposal(guess));
   for (const proposal of withoutCollisions(guesses.filter(isProposal))) {
     const reason = await draft.add(proposal);
     if (reason) omissions.push({ path: pathOf(proposal), reason });
   }
   const comments = commentsOn(withoutBuilt(omissions, draft.proposals), files);
-  const text = `# yaml-language-server: $schema=${encodeURI(schema)}\n${draft.text()}${comments}`;
+  const text = `# yaml-language-server: $schema=${encodeURI(schema)}\n${draft.text()}${comment}${comments}`;
   return { text, entryCount: draft.proposals.length, warnings };
 }
 

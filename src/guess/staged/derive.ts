@@ -7,6 +7,7 @@ import { isWithin } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { KINDS } from "../../spec/kinds.js";
 import { STAGE_MARK } from "../../spec/model.js";
+import { guessFacts, manifestIn, versionFrom } from "../facts.js";
 import { packageTextOf } from "../spec-text.js";
 import { listingsOf } from "./grouping.js";
 import { Lister } from "./listings.js";
@@ -43,10 +44,15 @@ export async function deriveSpec(options: DeriveOptions): Promise<Remarks & { te
   const lister = new Lister(trees, places, origins, vocabulary);
 
   let listings = listingsOf(lister);
+  const { sources } = trees;
+  const from = await manifestIn(sources);
+  const declared = from && (await versionFrom(sources, from));
+  const setting = from && declared && vocabulary.allowsVersion(declared) ? { from } : vocabulary.settings.version;
+  const { facts, comment } = await guessFacts(sources, from, setting);
   for (let round = 0; ; round++) {
     const byKey = grouped(listings, ({ key }) => key);
     listings = KINDS.flatMap(({ key }) => byKey.get(key) ?? []);
-    const text = textOf(name, listings, vocabulary.settings);
+    const text = textOf(name, listings, { version: setting, ...facts, vars: vocabulary.settings.vars }) + comment;
     const wrong = await wrongAmong(listings, text, trees, directories);
     const [first] = wrong;
     if (!first) return { text, ...remarksOn(trees, listings, directories) };

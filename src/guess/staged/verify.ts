@@ -4,6 +4,7 @@ import type { Directories } from "../../dirs/resolve.js";
 import { decodeText } from "../../input/text.js";
 import { type Findings, layOutProject } from "../../layout/layout.js";
 import type { Claim } from "../../layout/types.js";
+import { readVersions } from "../../source/version-file.js";
 import { parseSpec } from "../../spec/parse.js";
 import { decompressed } from "./origins.js";
 import { digestOfBytes, modeOf, type Trees } from "./trees.js";
@@ -17,6 +18,7 @@ export async function wrongAmong(
   directories: Directories,
 ): Promise<Set<Listing>> {
   const spec = await parseSpec(decodeText(Buffer.from(text), "the proposed install.yml"));
+  await readVersions(spec.packages, trees.sources);
   const findings: Findings = { problems: [], warnings: [], notes: [] };
   const project = { name: "install.yml", spec, sources: trees.sources };
   const claims = await layOutProject(project, directories, { env: {}, locate: (path) => path }, findings);

@@ -30,8 +30,13 @@ export class Vocabulary {
     this.paths = new RegExp(`((?:(?<![\\w./})-])|(?<=-[IL]))(?:${starts})(?![\\w.-])[^\\s"'\`:;,<>()]*)`);
   }
 
-  get settings(): object {
+  get settings(): { version?: string; vars?: Map<string, string> } {
     return { version: this.version, vars: this.vars.size > 0 ? this.vars : undefined };
+  }
+
+  /** Whether the package can have this version, and every template still give what is staged. */
+  allowsVersion(version: string): boolean {
+    return (this.version ?? this.seen.get("version") ?? version) === version;
   }
 
   /** A text that fills to exactly this one. */
