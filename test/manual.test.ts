@@ -67,7 +67,7 @@ test.skipIf(lacks("make", "dpkg-deb", "rpmbuild", "zstd"))(
   () => {
     const { box, run } = shellIn("sources");
     for (const script of scriptsOf(GUIDE_PAGE)) run(script);
-    expect(blocksOf(GUIDE_PAGE, "yaml")).toEqual([run("sed /description/,\\$d install.yml")]);
+    expect(blocksOf(GUIDE_PAGE, "yaml")).toEqual([run("sed /description:/,\\$d install.yml")]);
     expect(run("ls dist")).toBe("count-1.0-1-any.pkg.tar.zst\ncount-1.0-1.noarch.rpm\ncount_1.0-1_all.deb\n");
     expect(run("rinstall list --long")).toMatch(/^count +1\.0 .*count-1\.0\.tar\.gz$/m);
 

@@ -21,7 +21,7 @@ export function factsOf(pkg: Node): Facts | undefined {
   const facts: Facts = {};
   for (const key of TEXT_FACT_KEYS) {
     const text = textOf(pkg, key)?.trim();
-    if (text) facts[key] = text;
+    if (text) facts[key] = key === "description" ? text : wordsOf(text);
   }
   for (const key of RELATION_KEYS) {
     const node = nodeAt(pkg, key);
@@ -29,9 +29,14 @@ export function factsOf(pkg: Node): Facts | undefined {
     const lists: Partial<Record<PackageFormat, string[]>> = {};
     for (const format of PACKAGE_FORMATS) {
       const [map, at] = node.kind === "map" ? [node, format] : [pkg, key];
-      if (nodeAt(map, at)) lists[format] = listAt(map, at).map((item) => item.trim());
+      if (nodeAt(map, at)) lists[format] = listAt(map, at).map(wordsOf);
     }
     facts[key] = lists;
   }
   return Object.keys(facts).length > 0 ? facts : undefined;
+}
+
+/** A name copied from a web page may hold no-break spaces, at which no package manager splits. */
+function wordsOf(text: string): string {
+  return text.trim().replace(/\s+/g, " ");
 }

@@ -62,3 +62,8 @@ test.each([
 
 test("in an older file, license may have meant the kind", async () =>
   expect(await errorOf("license: [COPYING]", "0.3.0")).toContain('write "licenses"'));
+
+test("no-break spaces in names are spaces", async () =>
+  expect(await factsOf(SAMPLE.replace("MIT OR", "MIT\u00a0OR").replace("git >=", "git\u00a0>="))).toEqual(
+    await factsOf(SAMPLE),
+  ));
