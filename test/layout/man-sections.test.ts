@@ -11,5 +11,5 @@ test("n and l are sections, but other endings with those letters are not", () =>
 test("init proposes such a page, but not a lexer", () => {
   const box = new Sandbox({ "a.n": ".TH a n\n", "scan.l": "%%\n" });
   box.ok(["init", "-y"]);
-  expect(box.read("project/install.yml")).toMatch(/man:\s+- a\.n\n$/);
+  expect(box.read("project/install.yml")).toMatch(/man:\s+- a\.n\n#/);
 });
