@@ -112,7 +112,7 @@ async function describe(
   }
   for (const { name, habits } of formats.filter(({ habits }) => !findTool(habits.tool.program, env)))
     problems.push(
-      new RinstallError("command-not-found", `the format ${name} needs the program ${habits.tool.program}`, {
+      new RinstallError("not-found", `the format ${name} needs the program ${habits.tool.program}`, {
         hint: `install the package ${habits.tool.from}`,
       }),
     );

@@ -6,9 +6,16 @@ import { DEPLOY_WORKLOADS } from "./deploy.js";
 import { ENV_WORKLOADS } from "./env.js";
 import { SCRATCH } from "./harness.js";
 import { INSTALL_WORKLOADS } from "./install.js";
+import { PACKAGE_WORKLOADS } from "./packages.js";
 import { RELEASE_WORKLOADS } from "./releases.js";
 
-const WORKLOADS = { ...INSTALL_WORKLOADS, ...RELEASE_WORKLOADS, ...ENV_WORKLOADS, ...DEPLOY_WORKLOADS };
+const WORKLOADS = {
+  ...INSTALL_WORKLOADS,
+  ...RELEASE_WORKLOADS,
+  ...PACKAGE_WORKLOADS,
+  ...ENV_WORKLOADS,
+  ...DEPLOY_WORKLOADS,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
 
 try {

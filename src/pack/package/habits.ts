@@ -36,7 +36,7 @@ export const HABITS: Record<PackageFormat, Habits> = {
     spell: (name) => name.toLowerCase().replaceAll("_", "-"),
     names: /^[a-z0-9][a-z0-9+.-]+$/,
     relationNames: /^[a-z0-9][a-z0-9+.-]+(:[a-z0-9-]+)?$/,
-    prerelease: (rest) => `~${rest}`,
+    prerelease: "~",
     accountTools: "passwd",
   },
   rpm: {
@@ -49,7 +49,7 @@ export const HABITS: Record<PackageFormat, Habits> = {
     spell: (name) => name,
     names: /^\w[\w+.-]*$/,
     relationNames: /^[\w/][\w+.:/@-]*(\([\w+.:/@-]*\))*$/,
-    prerelease: (rest) => `~${rest}`,
+    prerelease: "~",
     accountTools: "/usr/sbin/useradd",
   },
   arch: {
@@ -68,7 +68,7 @@ export const HABITS: Record<PackageFormat, Habits> = {
     names: /^[a-z0-9@_+][a-z0-9@._+-]*$/,
     relationNames: /^[\w@+][\w@.+-]*$/,
     // To pacman, letters straight after a number make an earlier version.
-    prerelease: (rest) => (/^\d/.test(rest) ? `a${rest}` : rest),
+    prerelease: "",
     accountTools: "shadow",
   },
 };

@@ -56,7 +56,7 @@ export async function buildWith(...call: Parameters<typeof runTool>): Promise<vo
   const [[name], { about }] = call;
   const { status, stderr } = await runTool(...call);
   if (status === 0) return;
-  throw new RinstallError("command-failed", `${name} could not build the package ${about.ownName}`, {
+  throw new RinstallError("step-failed", `${name} could not build the package ${about.ownName}`, {
     output: stderr.trim().split("\n").slice(-20).join("\n"),
     hint: "mend what it names; it works in $TMPDIR, which needs room for the package's files",
   });

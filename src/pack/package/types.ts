@@ -39,7 +39,7 @@ export interface Habits {
   /** What may stand as a name in `depends` and its kin. */
   relationNames: RegExp;
   /** What starts the part of a version that makes it a prerelease. */
-  prerelease(rest: string): string;
+  prerelease: string;
   /** What gives a package `useradd`, if not every machine has it. */
   accountTools?: string;
 }

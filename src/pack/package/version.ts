@@ -22,5 +22,8 @@ export function versionFor(text: string, { prerelease }: Habits): { epoch?: stri
   const [, main = tagged, rest] = PRERELEASES.map((pattern) => pattern.exec(tagged)).find(Boolean) ?? [];
   // A hyphen would end the version, and start the package's own release.
   const plain = (part: string): string => part.replace(/[-_~]+/g, ".");
-  return { epoch, version: plain(main) + (rest === undefined ? "" : prerelease(plain(rest))) };
+  if (rest === undefined) return { epoch, version: plain(main) };
+  // rpm sorts a number after "alpha", and pacman would take it for part of the number before.
+  const isSpeltOut = tagged.includes("~") && prerelease === "~";
+  return { epoch, version: plain(main) + prerelease + plain(isSpeltOut ? rest : rest.replace(/^\d/, "a$&")) };
 }

@@ -1,10 +1,11 @@
 // The %files section. Each version of rpm has other rules for quoting a name there, and some expand its macros twice.
-// But all take "?" for any one character, so that stands for each that might mean something.
+// But all take a glob's brackets, so a set of characters stands for each one that might mean something.
 
 import { RinstallError } from "../../errors.js";
 import type { PackedFile } from "../package/types.js";
 
 const SPECIAL = /[^\w/.+,=@:~\u0080-\uffff-]/g;
+const ANY_SPECIAL = "[!_.[:alnum:]-]";
 const ACCOUNT = /^[A-Za-z_][\w.-]*$/;
 
 export function fileLinesOf(files: readonly PackedFile[]): string[] {
@@ -18,16 +19,16 @@ export function fileLinesOf(files: readonly PackedFile[]): string[] {
   for (const file of files.filter(({ isStandard }) => !isStandard)) {
     const [pattern, marks] = [file.path.replace(SPECIAL, "?"), marksOf(file)];
     const matches = ({ path }: PackedFile): boolean =>
-      pattern.split("").every((unit, at) => unit === path[at] || (unit === "?" && path[at] !== "/"));
+      pattern.split("").every((unit, at) => unit === path[at] || (unit === "?" && /[^\w./-]/.test(path[at] as string)));
     const other =
       pattern === file.path
         ? undefined
         : byShape.get(pattern.length)?.find((each) => matches(each) && (each.isStandard || marksOf(each) !== marks));
     if (other)
       throw new RinstallError("invalid-destination", `rpm cannot tell ${file.path} from ${other.path}`, {
-        hint: "rename one of them, so that they differ by more than spaces and punctuation",
+        hint: "rename one of them, so that they differ by more than a space or a special character",
       });
-    lines.set(pattern, marks + pattern);
+    lines.set(pattern, marks + pattern.replaceAll("?", ANY_SPECIAL));
   }
   return [...lines.values()];
 }
