@@ -141,9 +141,12 @@ function missingSource(
     return parent?.type === "directory" ? listingOf(tree, parent.path, options).map((child) => nameOf(child.path)) : [];
   });
   const name = posix.basename(entry.src);
-  const build = pkg.rust
-    ? "build the project first, with cargo build --release"
-    : "build the project first, or correct the path";
+  const isLicenceName = entry.kind.key === "licenses" && /^(MIT|ISC|[A-Za-z]+-\d[\w.-]*)( OR .*)?$/.test(entry.src);
+  const build = isLicenceName
+    ? '"licenses" lists files; the name of a licence goes under "license"'
+    : pkg.rust
+      ? "build the project first, with cargo build --release"
+      : "build the project first, or correct the path";
   const advice = entry.src.includes("\\") ? "separate directories with /, not \\" : build;
   return new RinstallError(
     "missing-source",
