@@ -5,9 +5,9 @@ import type { Metafile } from "esbuild";
 export function thirdPartyNotices({ inputs }: Metafile): string {
   const roots = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const notices = [...new Set(roots)].sort().map((root) => {
-    const { name, version, license } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
+    const { name, version, license, author } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
     const file = readdirSync(root).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${root}/${file}`, "utf8").trim() : ""}\n`;
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${root}/${file}`, "utf8").trim() : `Copyright ${author?.name ?? author}. Its package names this licence, but has no text of it.`}\n`;
   });
   return notices.join(`\n${"-".repeat(80)}\n\n`);
 }

@@ -57,7 +57,14 @@ export async function layOutProject(
       directories,
     });
     const meantFor = destdir === undefined && directories.scope === "user" ? env.HOME : undefined;
-    warnings.push(...stagedWarningsOf(found, pkg.stage.stagedAt, meantFor));
+    warnings.push(
+      ...stagedWarningsOf(
+        found,
+        pkg.stage.stagedAt,
+        meantFor,
+        target ? "its owner, by default root" : "whoever installs it",
+      ),
+    );
     const { prefix } = directories.values;
     if (
       !target &&

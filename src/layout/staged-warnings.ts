@@ -12,6 +12,7 @@ export function stagedWarningsOf(
   claims: readonly Claim[],
   stagedAt: readonly string[],
   meantFor: string | undefined,
+  owner: string,
 ): string[] {
   return [...misplacementsOf(claims, meantFor), ...fileWarningsOf(claims, stagedAt)];
 }
@@ -45,7 +46,7 @@ function fileWarningsOf(claims: readonly Claim[], stagedAt: readonly string[]): 
   const checks: [(claim: Claim) => boolean, string][] = [
     [
       (claim) => isRegular(claim) && (claim.mode & 0o6000) !== 0,
-      "is set-id: anyone may run it with the rights of whoever installs it",
+      `is set-id: anyone may run it with the rights of ${owner}`,
     ],
     [(claim) => isRegular(claim) && (claim.mode & 0o002) !== 0, "can be written by anyone"],
     [({ directoryMode = 0 }) => (directoryMode & 0o1002) === 0o002, "is a directory that anyone can write"],

@@ -50,6 +50,14 @@ export async function idOfAccount(
   return NUMBER.test(id ?? "") ? Number(id) : undefined;
 }
 
+export async function nameOfAccount(
+  database: "passwd" | "group",
+  id: number,
+  env: Environment,
+): Promise<string | undefined> {
+  return (await entryOf(database, String(id), env))?.[0];
+}
+
 async function accountOf(user: string, env: Environment): Promise<Account | undefined> {
   const [, , uid = "", gid = "", , home] = (await entryOf("passwd", user, env)) ?? [];
   if (!NUMBER.test(uid) || !NUMBER.test(gid)) return undefined;

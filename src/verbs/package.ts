@@ -57,7 +57,12 @@ export async function writePackages(project: Project, options: PackageOptions): 
   const abouts = await describe(project, formats, options);
 
   const remarks = { warnings: [...project.spec.warnings], notes: [...(project.notes ?? [])] };
-  const layouts = new PackageLayouts(project, { selection, directories, architecture, output }, remarks);
+  for (const { version } of project.spec.packages)
+    if (/^v?\d+(\.\d+)?-\d+$/.test(version ?? ""))
+      remarks.notes.push(
+        `the version ${version} becomes ${version?.replace("-", ".")}; for a package's own release, pass --pkg-release`,
+      );
+  const layouts = new PackageLayouts(project, { env, selection, directories, architecture, output }, remarks);
   for (const format of formats) await layouts.of(format).catch((error) => throwWithDoubts(error, project));
   // rpmbuild's own scripts do not quote their paths.
   const scratch = new Scratch(/^(\/[\w.+-]+)+\/?$/.test(env.TMPDIR ?? "") ? (env.TMPDIR as string) : "/tmp");

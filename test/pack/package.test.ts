@@ -3,7 +3,7 @@ import { chmodSync, linkSync, readdirSync, readFileSync, utimesSync } from "node
 import { describe, expect, test } from "vitest";
 import { HABITS } from "../../src/pack/package/habits.js";
 import { versionFor } from "../../src/pack/package/version.js";
-import { REPO, Sandbox, spec } from "../support/sandbox.js";
+import { IS_ROOT, REPO, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
 const FACTS = 'version: "1.0", description: "A tool\\nMore.", license: MIT, maintainer: "A Project <a@example.org>"';
@@ -303,6 +303,28 @@ describe.skipIf(lacksTools)("a package", () => {
       expect.stringContaining("Depends: python3\n"),
       expect.stringContaining("depend = python\n"),
     ]);
+  });
+
+  test.skipIf(!IS_ROOT)("of a staged tree keeps the accounts that its set-id bits are meant for", () => {
+    const box = new Project({ "stage/usr/bin/t": "t", "stage/var/lib/t/f": "f" });
+    box.tool("chown", "daemon:daemon", "stage/usr/bin/t", "stage/var/lib/t");
+    box.tool("chmod", "6755", "stage/usr/bin/t");
+    const facts = ["--pkg-version", "1", "--description", "T", "--license", "MIT", "--maintainer", "A <a@example.org>"];
+    box.ok(["package", "--staged", "stage", "--name", "tt", ...facts, ...ALL]);
+    expect(box.rpm("[%{FILEMODES:perms} %{FILEUSERNAME} ]")).toBe(
+      "-rwsr-sr-x daemon drwxr-xr-x daemon -rw-r--r-- root ",
+    );
+    expect(box.unpacked("deb")["usr/bin/t"]).toBe("755 t");
+    expect(box.control("postinst")).toMatch(/chown -h -- daemon:daemon \/usr\/bin\/t\s+chmod 6755/);
+  });
+
+  test("depends on the interpreter behind a link, and warns of a built-in path that Arch moves", () => {
+    const files = { "t.js": { text: "#!/usr/bin/env node\n// ../libexec/helper\n", mode: 0o755 }, helper: "" };
+    const box = new Project(files, "libs: [t.js], libexec: [helper], exe: [{link: ../lib/t.js, dst: t}]");
+    expect(box.ok(["package", ...ALL]).stderr).toContain(
+      "t.js may look in /usr/libexec, but helper goes to /usr/lib/foo/helper",
+    );
+    expect(box.control("control")).toContain("Depends: nodejs\n");
   });
 
   test("goes where the directory flags say, and holds none of an earlier run's packages", () => {

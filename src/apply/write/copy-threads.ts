@@ -33,6 +33,8 @@ export class CopyThreads {
           workerData: { isHashed },
           trackUnmanagedFds: false,
           execArgv: [],
+          // NODE_OPTIONS may be meant for another Node.
+          env: {},
         });
         threads.workers.push(
           worker

@@ -9,8 +9,11 @@ import type { Format, Parcel } from "../package/types.js";
 import { type TarMember, tarOf } from "../tar.js";
 import { controlFilesOf, mtreeOf } from "./control.js";
 
-/** Every Arch system has these. */
-const GLIBC = /^(lib(c|m|dl|rt|pthread|util|resolv)\.so\.\d+|ld-linux.*)$/;
+/** The packages of the libraries that every Arch system has. */
+const BASE_LIBRARIES: [soname: RegExp, pkg: string][] = [
+  [/^(lib(c|m|dl|rt|pthread|util|resolv)\.so\.\d+|ld-linux.*)$/, "glibc"],
+  [/^lib(gcc_s|stdc\+\+)\.so\./, "gcc-libs"],
+];
 
 export const ARCH: Format = {
   name: "arch",
@@ -22,9 +25,8 @@ export const ARCH: Format = {
     const own = new Set(files.map(({ elf }) => elf?.soname));
     const needed = [...new Set(files.flatMap(({ elf }) => elf?.needed ?? []))].filter((name) => !own.has(name));
     const providerOf = (soname: string): string | undefined =>
-      GLIBC.test(soname)
-        ? "glibc"
-        : siblings.find((each) => each.files.some(({ elf }) => elf?.soname === soname))?.about.name;
+      BASE_LIBRARIES.find(([pattern]) => pattern.test(soname))?.[1] ??
+      siblings.find((each) => each.files.some(({ elf }) => elf?.soname === soname))?.about.name;
     const unknown = needed.filter((soname) => !providerOf(soname));
     if (unknown.length > 0)
       workshop[about.relations.depends.length > 0 ? "notes" : "warnings"].push(

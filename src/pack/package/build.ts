@@ -1,5 +1,6 @@
 // Building all of a project's packages in one format.
 
+import { posix } from "node:path";
 import type { Claim } from "../../layout/types.js";
 import { unlistedClaim } from "../../layout/unlisted.js";
 import { nameOf, parentOf } from "../../os/paths.js";
@@ -86,8 +87,17 @@ async function parcelOf(format: Format, about: About, layout: PackageLayout, wor
   const commands = own.filter(
     ({ path }) => /\/(s?bin|libexec)$/.test(parentOf(path)) && isStandard(parentOf(path), ownName),
   );
-  for (const interpreter of commands.flatMap((claim) => layout.interpreters.get(claim) ?? []))
-    if (Object.hasOwn(INTERPRETERS, interpreter) && !commands.some(({ path }) => nameOf(path) === interpreter))
+  const byPath = new Map(own.map((claim) => [claim.path, claim]));
+  for (const command of commands) {
+    const { path, content } = command;
+    const script = content?.type === "link" ? byPath.get(posix.resolve(parentOf(path), content.target)) : command;
+    const interpreter = (script && layout.interpreters.get(script)) ?? "";
+    // A release may bring its own.
+    if (
+      Object.hasOwn(INTERPRETERS, interpreter) &&
+      !own.some((each) => each.mode & 0o111 && nameOf(each.path) === interpreter)
+    )
       addDependency(about, INTERPRETERS[interpreter]?.[format.name]);
+  }
   return { about, architecture: (layout.architectures.get(ownName) as Architecture)[format.name], root, files, steps };
 }

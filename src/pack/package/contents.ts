@@ -1,6 +1,8 @@
 // From the claims of an install to those of a package, by a distribution's habits.
 
 import { posix } from "node:path";
+import type { Directories } from "../../dirs/resolve.js";
+import { flagOf, type Variable } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import { neutralGzipOf } from "../../layout/gzip.js";
 import type { Claim } from "../../layout/types.js";
@@ -15,7 +17,7 @@ export const SHARED_LIBRARY = /\.so(\.[\d.]+\w*)?$/;
 const MAY_BE_COMPILED = /\.(so|a|o|ko|node)(\.|$)/;
 const MANUAL = /\/man\/([^/]+\/)?man[^/]+\/[^/]+$|\/info\/[^/]+\.info(-\d+)?$/;
 const COMPRESSED = /\.(gz|bz2|xz|lzma|lz|zst|Z)$/;
-const MAX_STATIC_LIBRARY_BYTES = 256 * 1024 * 1024;
+const MAX_READ_BYTES = 256 * 1024 * 1024;
 
 export interface Survey {
   /** By claim: the ELF files, and the libraries of such. */
@@ -31,7 +33,7 @@ export async function surveyOf(claims: readonly Claim[], sources: SourceTree): P
     if (!content || content.type === "link" || !(mode & 0o111 || MAY_BE_COMPILED.test(nameOf(path)))) continue;
     let head = content.type === "bytes" ? Buffer.from(content.bytes.subarray(0, 256)) : sources.headOf(sourcePath);
     const start = head.toString("latin1");
-    if (start.startsWith("!<arch>\n") && content.type !== "bytes" && content.size <= MAX_STATIC_LIBRARY_BYTES) {
+    if (start.startsWith("!<arch>\n") && content.type !== "bytes" && content.size <= MAX_READ_BYTES) {
       const [whole] = (await bytesOf([claim], sources)) as [Buffer];
       head = whole.subarray(whole.indexOf(ELF_MAGIC, 0, "latin1"));
     }
@@ -52,7 +54,6 @@ export async function bytesOf(claims: readonly Claim[], sources: SourceTree): Pr
   );
 }
 
-/** For claims from kinds. A staged tree keeps its paths and modes. */
 export async function followHabits(claims: readonly Claim[], habits: Habits, sources: SourceTree): Promise<Claim[]> {
   const byPath = new Map(claims.map((claim) => [claim.path, claim]));
   const isToCompress = ({ path, content }: Claim): boolean =>
@@ -126,4 +127,29 @@ export function reviewPaths(
     if (paths.length > 0)
       warnings.push(`${paths[0]} ${remark}${paths.length > 1 ? ` (also ${someOf(paths.slice(1), 1)})` : ""}`);
   }
+}
+
+/** For the package's programs that name the directory `usual`, although the files of `variable` go elsewhere. */
+export async function builtInPathWarnings(
+  claims: readonly Claim[],
+  variable: Variable,
+  usual: string,
+  { values }: Directories,
+  sources: SourceTree,
+): Promise<string[]> {
+  const moved = claims.filter(({ entry }) => entry.kind.variable === variable);
+  if (moved.length === 0 || values[variable]?.startsWith(usual)) return [];
+  const programs = claims.filter(
+    ({ mode, content }) =>
+      mode & 0o111 &&
+      content &&
+      (content.type === "bytes" || (content.type !== "link" && content.size <= MAX_READ_BYTES)),
+  );
+  const naming: string[] = [];
+  for (const claim of programs)
+    if ((await bytesOf([claim], sources))[0]?.includes(`/${nameOf(usual)}/`)) naming.push(claim.source);
+  if (naming.length === 0) return [];
+  return [
+    `${someOf(naming, 2)} may look in ${usual}, but ${moved[0]?.source} goes to ${moved[0]?.path}; use @${variable}@ in a template, or pass ${flagOf(variable)} ${usual}`,
+  ];
 }

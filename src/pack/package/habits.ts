@@ -20,6 +20,12 @@ const LOCAL: [RegExp, string] = [
   "is under /usr/local, which packages leave to the administrator; build for the prefix /usr",
 ];
 
+const unsearched = (directory: string): [RegExp, string] => [
+  new RegExp(`^(/usr)?/${directory}/lib[^/]*\\.so`),
+  "is in another distribution's libdir, where the loader will not look; build for this one's",
+];
+const MULTIARCH = unsearched("lib/[^/]+-linux-[^/]+");
+
 export const HABITS: Record<PackageFormat, Habits> = {
   deb: {
     tool: { program: "dpkg-deb", from: "dpkg" },
@@ -32,7 +38,7 @@ export const HABITS: Record<PackageFormat, Habits> = {
     compresses: /\/share\/doc\/[^/]+\/(changelog|NEWS\.Debian)$/,
     libraryMode: 0o644,
     reserved: /^\/DEBIAN(\/|$)/,
-    unwelcome: [VOLATILE, LOCAL],
+    unwelcome: [VOLATILE, LOCAL, unsearched("lib64")],
     spell: (name) => name.toLowerCase().replaceAll("_", "-"),
     names: /^[a-z0-9][a-z0-9+.-]+$/,
     relationNames: /^[a-z0-9][a-z0-9+.-]+(:[a-z0-9-]+)?$/,
@@ -45,7 +51,7 @@ export const HABITS: Record<PackageFormat, Habits> = {
     directories: { ...FHS, libdir: "@exec_prefix@/<lib>" },
     locations: {},
     libraryMode: 0o755,
-    unwelcome: [VOLATILE, LOCAL],
+    unwelcome: [VOLATILE, LOCAL, MULTIARCH],
     spell: (name) => name,
     names: /^\w[\w+.-]*$/,
     relationNames: /^[\w/][\w+.:/@-]*(\([\w+.:/@-]*\))*$/,
@@ -56,12 +62,14 @@ export const HABITS: Record<PackageFormat, Habits> = {
     tool: { program: "zstd", from: "zstd" },
     needs: [],
     directories: { ...FHS, sbindir: "@bindir@", libexecdir: "@libdir@/<pkg-name>" },
+    abandons: { libexecdir: "/usr/libexec" },
     locations: {},
     libraryMode: 0o755,
     reserved: /^\/\./,
     unwelcome: [
       VOLATILE,
       LOCAL,
+      MULTIARCH,
       [/^\/(s?bin|lib(64)?|usr\/(sbin|lib64))\//, "lies behind a symlink on Arch, where pacman will refuse it"],
     ],
     spell: (name) => name.toLowerCase(),

@@ -1,7 +1,7 @@
 // Where a project's files go in each format. That depends on their architecture, which only the files can tell.
 
 import { type Directories, resolveDirectories } from "../../dirs/resolve.js";
-import type { VariableValues } from "../../dirs/variables.js";
+import type { Environment, Variable, VariableValues } from "../../dirs/variables.js";
 import { throwIfAny } from "../../errors.js";
 import { type Findings, layOutProject } from "../../layout/layout.js";
 import { type SelectionOptions, selectPackages } from "../../layout/selection.js";
@@ -15,7 +15,8 @@ import {
   INDEPENDENT,
   soleArchitectureOf,
 } from "./architecture.js";
-import { followHabits, reviewPaths, type Survey, surveyOf } from "./contents.js";
+import { builtInPathWarnings, followHabits, reviewPaths, type Survey, surveyOf } from "./contents.js";
+import { withStagedOwners } from "./staged-owners.js";
 import type { Format } from "./types.js";
 
 const PACKAGE_FILE = /\.(deb|rpm|pkg\.tar\.zst)$/;
@@ -29,6 +30,7 @@ export interface PackageLayout extends Survey {
 }
 
 interface Choices {
+  env: Environment;
   selection: SelectionOptions;
   directories: VariableValues;
   /** By default that of the programs. */
@@ -65,6 +67,10 @@ export class PackageLayouts {
         `--arch says ${assumed.deb}, but ${[...found].map(([{ deb }, source]) => `${source} is for ${deb}`).join(", and ")}`,
       );
     reviewPaths(claims, format, findings.problems, findings.warnings);
+    for (const [variable, usual] of Object.entries(format.habits.abandons ?? {}))
+      findings.warnings.push(
+        ...(await builtInPathWarnings(claims, variable as Variable, usual, directories, this.project.sources)),
+      );
     const architectures = new Map<string, Architecture>();
     const libdir = directories.values.libdir as string;
     for (const { name } of selectPackages(this.project.spec, this.choices.selection.packages)) {
@@ -92,8 +98,8 @@ export class PackageLayouts {
     const { project, choices } = this;
     const usual = Object.entries(habits.directories).map(([name, text]) => [name, directoryFor(architecture, text)]);
     const given = Object.entries(choices.directories).filter(([, text]) => text !== undefined);
-    const isStaged = project.spec.packages.some(({ stage }) => stage);
-    if (isStaged && given.length > 0)
+    const stage = project.spec.packages[0]?.stage;
+    if (stage && given.length > 0)
       findings.notes.push("a staged tree keeps its paths, whatever the directory flags say");
     const directories = await resolveDirectories({
       scope: "system",
@@ -115,6 +121,12 @@ export class PackageLayouts {
     const claims = laidOut.filter(
       ({ nested, sourcePath }) => !(nested && parentOf(sourcePath) === choices.output && PACKAGE_FILE.test(sourcePath)),
     );
-    return [directories, isStaged ? claims : await followHabits(claims, habits, project.sources)];
+    const adapted = await followHabits(claims, habits, project.sources);
+    if (!stage) return [directories, adapted];
+    if (adapted.some(({ path, mode }, index) => path !== claims[index]?.path || mode !== claims[index]?.mode))
+      findings.notes.push(
+        'a staged tree keeps its paths and modes, so man pages and libraries are not as linters want them; "rinstall init --staged" gives an install.yml that adapts them',
+      );
+    return [directories, project.sources.isOnDisk ? await withStagedOwners(claims, stage.root, choices.env) : claims];
   }
 }

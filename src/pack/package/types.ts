@@ -24,6 +24,8 @@ export interface Habits {
   needs: ("license" | "maintainer")[];
   /** `<triplet>` and `<lib>` stand for the architecture's directory, as in x86_64-linux-gnu and lib64. */
   directories: VariableValues;
+  /** The usual directories that it does without, which a program may yet have built in. */
+  abandons?: VariableValues;
   /** The kinds that go elsewhere than usual, by key. */
   locations: Record<string, Location>;
   /** Beside man pages and Info manuals. */
