@@ -14,7 +14,7 @@ export function stagedWarningsOf(
   meantFor: string | undefined,
   owner: string,
 ): string[] {
-  return [...misplacementsOf(claims, meantFor), ...fileWarningsOf(claims, stagedAt)];
+  return [...misplacementsOf(claims, meantFor), ...fileWarningsOf(claims, stagedAt, owner)];
 }
 
 /** `meantFor` is the directory that the command's flags suggest, though they only place the record. */
@@ -36,7 +36,7 @@ function misplacementsOf(claims: readonly Claim[], meantFor: string | undefined)
     : [];
 }
 
-function fileWarningsOf(claims: readonly Claim[], stagedAt: readonly string[]): string[] {
+function fileWarningsOf(claims: readonly Claim[], stagedAt: readonly string[], owner: string): string[] {
   const buffer = Buffer.allocUnsafe(PIECE_BYTES);
   const isRegular = ({ content }: Claim): boolean => content !== undefined && content.type !== "link";
   const namesStage = ({ content }: Claim): boolean =>
