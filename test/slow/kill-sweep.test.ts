@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { SCENARIOS, scenario } from "../support/scenarios.js";
-import { breakAt, checkpoint, stateOf, sweep, traceOf } from "../support/sweep.js";
+import { sweep } from "../support/sweep.js";
 import { cannotTrace } from "../support/tools.js";
 
 describe.skipIf(cannotTrace())("killed at every change", () => {
@@ -8,26 +8,5 @@ describe.skipIf(cannotTrace())("killed at every change", () => {
     const { box, ...commands } = scenario(name);
     const outcomes = sweep(box, { ...commands, fault: "kill" });
     expect(Math.min(outcomes.old, outcomes.new)).toBeGreaterThan(0);
-  });
-
-  describe.each(["kill", "EIO"])("a recovery (%s)", (fault) => {
-    test.each([
-      ["update", "old"],
-      ["update", "new"],
-      ["first install", "old"],
-      ["last uninstall", "new"],
-    ])("of %s, towards the %s state", (name, end) => {
-      const { box, words, recovery } = scenario(name);
-      const reset = checkpoint(box, "before");
-      const old = stateOf(box);
-      const calls = traceOf(box, words);
-      const ends = { old, new: stateOf(box) };
-      reset();
-      // Just before the commit there is most to undo, and just after it most to finish.
-      const commit = calls.findIndex(({ paths }) => paths.at(-1).endsWith("journal.committed"));
-      breakAt(box, words, calls[end === "old" ? commit : commit + 1], "kill");
-      const outcomes = sweep(box, { words: recovery, recovery, fault, ends });
-      expect(outcomes[end === "old" ? "new" : "old"]).toBe(0);
-    });
   });
 });

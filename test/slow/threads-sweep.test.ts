@@ -30,6 +30,7 @@ describe.skipIf(cannotTrace() || availableParallelism() < 2)("with several threa
     ["update", "EIO"],
   ])("%s, %s", (name, fault) => {
     const box = new Sandbox({ ...filesOf("one"), "install.yml": spec("data: [d]") }).write({ "area/": "" });
+    box.needsThreads = true;
     const flags = ["--no-config", "--prefix", box.path("area/prefix"), "-y"];
     if (name === "update") box.ok(["install", ...flags]);
     box.source(filesOf("two"));

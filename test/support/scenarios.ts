@@ -1,7 +1,11 @@
 import { Sandbox, spec } from "./sandbox.js";
 
+// "conf" is closed, so foo has a private record too.
 const VERSION_1 = {
-  "install.yml": spec({ foo: "exe: [prog, taken], config: [conf, plain], data: [d]", bar: "libs: [prog]" }),
+  "install.yml": spec(
+    { foo: "exe: [prog, taken], config: [{src: conf, mode: '0600'}, plain], data: [d]", bar: "libs: [prog]" },
+    "0.4.0",
+  ),
   prog: "prog 1",
   taken: "ours",
   conf: "conf 1",

@@ -1,42 +1,43 @@
 // Runs the built command under strace, once for each system call that changes a file, and breaks that call.
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { expect } from "vitest";
 
 const CHANGING =
   "mkdir,mkdirat,rmdir,unlink,unlinkat,rename,renameat,renameat2,link,linkat,symlink,symlinkat,chmod,fchmod,fchmodat,fchown,fchownat,utimensat,fsync,syncfs,openat,write,pwrite64,copy_file_range";
 // strace counts calls for each thread, so with one pool thread every flush has a number of its own.
 const ENV = { UV_THREADPOOL_SIZE: "1", UV_USE_IO_URING: "0" };
+const ATTEMPTS = 10;
 
-function underStrace(box, words, options) {
-  const optional = CHANGING.replace(/\w+/g, "?$&"); // Not every architecture has every call.
-  return box.run(words, {
-    env: ENV,
-    through: ["strace", "-f", "-y", "-s", "0", "-o", box.path("trace"), "-e", `trace=${optional}`, ...options],
-  });
+/** Unless the command copies in threads, it shares one core with strace: waking another core for each call is dear. */
+function underStrace(box, words, names, options) {
+  const optional = names.replace(/\w+/g, "?$&"); // Not every architecture has every call.
+  const core = readFileSync("/proc/self/stat", "latin1").split(") ").at(-1).split(" ")[36];
+  const strace = ["strace", "-y", "-s", "0", "-o", box.path("trace"), "-e", `trace=${optional}`, ...options];
+  return box.run(words, { env: ENV, through: box.needsThreads ? strace : ["taskset", "-c", core, ...strace] });
 }
 
 /** The calls that change something under `area`, in order, each with its number among its thread's calls of that name. */
 export function traceOf(box, words, area = "area") {
-  const result = underStrace(box, words, ["--seccomp-bpf"]);
+  const result = underStrace(box, words, CHANGING, ["-f", "--seccomp-bpf"]);
   expect(result.status, result.stderr).toBe(0);
   return changesTraced(box, area);
 }
 
 function changesTraced(box, area = "area") {
   const counts = new Map();
-  return box
-    .read("trace")
-    .split("\n")
-    .flatMap((line) => {
-      const [, thread, name, rest] = /^(\d+) +(\w+)\((.*)/.exec(line) ?? [];
-      if (!name) return [];
-      const number = (counts.get(`${thread} ${name}`) ?? 0) + 1;
-      counts.set(`${thread} ${name}`, number);
-      const paths = [...rest.replace(/\) += .*/, "").matchAll(/["<](\/[^">]*)[">]/g)]
-        .map((match) => match[1])
-        .filter((path) => path.startsWith(box.path(area)));
-      return paths.length > 0 && (name !== "openat" || /O_CREAT/.test(rest)) ? [{ name, number, paths, thread }] : [];
-    });
+  const trace = box.read("trace");
+  const [mainThread] = /^\d*/.exec(trace);
+  return trace.split("\n").flatMap((line) => {
+    const [, thread, name, rest] = /^(\d*) *(\w+)\((.*)/.exec(line) ?? [];
+    if (!name) return [];
+    const number = (counts.get(`${thread} ${name}`) ?? 0) + 1;
+    counts.set(`${thread} ${name}`, number);
+    const paths = [...rest.replace(/\) += .*/, "").matchAll(/["<](\/[^">]*)[">]/g)]
+      .map((match) => match[1])
+      .filter((path) => path.startsWith(box.path(area)));
+    const isChange = paths.length > 0 && (name !== "openat" || /O_CREAT/.test(rest));
+    return isChange ? [{ name, number, paths, thread, isInMainThread: thread === mainThread }] : [];
+  });
 }
 
 /** Everything under "area", with the stamps and times, which differ from run to run, taken out of the records. */
@@ -61,48 +62,74 @@ export function checkpoint(box, name) {
   };
 }
 
-export function breakAt(box, words, { name, number }, fault) {
+export function breakAt(box, words, { name, number, isInMainThread }, fault) {
   const how = fault === "kill" ? "signal=KILL" : fault.startsWith("SIG") ? `signal=${fault}` : `error=${fault}`;
-  const result = underStrace(box, words, ["-e", `inject=${name}:${how}:when=${number}`]);
+  // Each thread that is followed gets the fault at its own call of that number. The seccomp filter loses signals.
+  const threads = isInMainThread ? [] : ["-f", ...(how.startsWith("error") ? ["--seccomp-bpf"] : [])];
+  const result = underStrace(box, words, name, [...threads, "-e", `inject=${name}:${how}:when=${number}`]);
   return { ...result, wasHit: /INJECTED|SIGKILL|SIGINT|SIGTERM/.test(box.read("trace")) };
+}
+
+/**
+ * Breaks `words` at each change that `pick` keeps, and yields each result. Node's own calls vary a little between runs,
+ * so a fault can miss its change. That point is then traced anew and repeated, until `isAimed` holds.
+ */
+export function* faultsOf(box, { words, fault, reset, pick = (calls) => calls }) {
+  const trace = () => {
+    reset();
+    const calls = traceOf(box, words);
+    return { calls, points: pick(calls) };
+  };
+  let { calls, points } = trace();
+  expect(points.length).toBeGreaterThan(5);
+  for (let [index, misses] = [0, 0]; index < points.length; ) {
+    const point = points[index];
+    const label = `${fault} at ${point.name} #${point.number} ${point.paths.join(" ")}`;
+    reset();
+    const result = breakAt(box, words, point, fault);
+    const namesakes = (all) => all.filter(({ name }) => name === point.name);
+    const changes = namesakes(changesTraced(box));
+    // Threads share their work differently each time, so among them any change of that name will do.
+    const candidates = box.needsThreads ? changes : [changes[namesakes(calls).indexOf(point)]];
+    const isAimed = result.wasHit && candidates.some((change) => change?.number === point.number);
+    yield { ...result, label, isAimed };
+    if (isAimed) [index, misses] = [index + 1, 0];
+    else {
+      expect(++misses, `misses of ${label}`).toBeLessThan(ATTEMPTS);
+      ({ calls, points } = trace());
+    }
+  }
 }
 
 /**
  * Breaks `words` at every change. After `recovery`, and after an error even before it, the state must be exactly the
  * one before or the one after. Gives how often each came out.
  */
-export function sweep(box, { words, recovery, fault, ends, pick = (calls) => calls, normalise = (state) => state }) {
+export function sweep(box, { words, recovery, fault, ends, pick, normalise = (state) => state }) {
   const reset = checkpoint(box, `start-${fault}`);
-  // The trace must start from a restored copy too: a copy has lost its stamps, so more files are opened.
+  // Every run must start from a restored copy: a copy has lost its stamps, so more files are opened.
   reset();
   const current = () => normalise(stateOf(box));
   const before = current();
-  const calls = pick(traceOf(box, words));
+  box.ok(words);
   const states = ends ?? { old: before, new: current() };
   const outcomes = { old: 0, new: 0 };
-  let [hits, aimed] = [0, 0];
-  for (const call of calls) {
-    reset();
-    const label = `${fault} at ${call.name} #${call.number} ${call.paths.join(" ")}`;
-    const { status, stderr, wasHit } = breakAt(box, words, call, fault);
-    hits += Number(wasHit);
-    // The number of reads varies a little between runs, so now and then the fault lands on one of those instead.
-    const isAimed = changesTraced(box).some(({ name, number }) => name === call.name && number === call.number);
-    aimed += Number(isAimed);
-    if (isAimed && fault !== "kill" && !ends && status !== null) {
+  let repeats = 0;
+  for (const { status, stderr, label, isAimed } of faultsOf(box, { words, fault, reset, pick })) {
+    if (isAimed && fault !== "kill" && !ends) {
+      expect(status, `${label}\n${stderr}`).not.toBeNull();
       expect(current(), `${label}\n${stderr}`).toEqual(status === 0 ? states.new : states.old);
       if (status !== 0) expect(stderr, label).toMatch(fault.startsWith("SIG") ? /interrupted/ : /cannot .*\//);
     }
+    // This holds wherever the fault landed.
     expect(box.ok(recovery).stderr, label).toBe("");
-    const outcome = JSON.stringify(current()) === JSON.stringify(states.new) ? "new" : "old";
-    expect(current(), label).toEqual(states[outcome]);
-    outcomes[outcome]++;
+    const state = current();
+    const outcome = JSON.stringify(state) === JSON.stringify(states.new) ? "new" : "old";
+    expect(state, label).toEqual(states[outcome]);
+    if (isAimed) outcomes[outcome]++;
+    else repeats++;
   }
   reset();
-  expect(calls.length).toBeGreaterThan(5);
-  expect(hits).toBeGreaterThanOrEqual(calls.length * 0.9);
-  expect(aimed).toBeGreaterThanOrEqual(calls.length * 0.7);
-  const ended = `${outcomes.old} old, ${outcomes.new} new`;
-  console.log(`${words[0]}, ${fault}: ${calls.length} points, ${hits} hit, ${aimed} at a change, ${ended}`);
+  console.log(`${words[0]}, ${fault}: ${outcomes.old} points ended old, ${outcomes.new} new; ${repeats} repeats`);
   return outcomes;
 }

@@ -18,5 +18,5 @@ export function cannotMount() {
 }
 
 export function cannotTrace() {
-  return lacks("strace") || spawnSync("strace", ["-o", "/dev/null", "true"]).status !== 0;
+  return lacks("strace", "taskset") || spawnSync("strace", ["-o", "/dev/null", "true"]).status !== 0;
 }
