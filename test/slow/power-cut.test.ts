@@ -65,7 +65,8 @@ describe.skipIf(cannotTrace() || cannotMountImages("/usr/sbin/xfs_io", "/usr/sbi
       const { box, words, recovery, reset, cutPower, states } = onImage(type, "update");
       const after = async (...flags) => {
         reset();
-        box.ok([...words, ...flags]);
+        // The cut can bring its ticket back, so its process must have ended.
+        box.ok([...words, ...flags], { fresh: true });
         await cutPower("shutdown");
         box.run(recovery);
         return stateOf(box);

@@ -7,6 +7,8 @@ const { dirname, join } = require("node:path");
 const { compileFunction } = require("node:vm");
 
 const [REQUESTS, REPLIES] = [3, 4];
+/** The test is blocked meanwhile, so its own time limit cannot end a run that waits for ever. */
+const PATIENCE_MS = 120_000;
 const exit = process.exit.bind(process);
 const compiled = new Map();
 const timers = new Set();
@@ -65,6 +67,7 @@ function serve() {
   process.chdir(cwd);
   process.umask(umask);
   process.argv = [process.execPath, command, ...words];
+  setTimeout(() => process.kill(process.pid, "SIGKILL"), PATIENCE_MS).unref();
   load(fs.realpathSync(command), new Map());
 }
 

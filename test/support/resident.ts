@@ -31,7 +31,7 @@ export function runInResident(command, words, { cwd, env, uid, gid, encoding = "
     residents.delete(user);
     for (const fd of [requests, replies, ...outputs]) fs.closeSync(fd);
   }
-  if (!reply) throw new Error(`the command was killed; if it should be, run it with { fresh: true }\n${stderr}`);
+  if (!reply) throw new Error(`the command was killed, or never ended; it may need { fresh: true }\n${stderr}`);
   return { status, signal: null, stdout, stderr };
 }
 

@@ -127,7 +127,10 @@ export class Sandbox {
     return result;
   }
 
-  /** Runs the built command: in a process of its own if it is to be `fresh` or an option needs one, else in a resident. */
+  /**
+   * Runs the built command in a resident process, whose id outlives the run and whose outputs are files. It gets a
+   * process of its own if it is to be `fresh`, or if an option needs one.
+   */
   run(words, { fresh = Boolean(process.env.FRESH), ...given } = {}) {
     const command = this.command ?? COMMAND;
     const options = { cwd: this.project, ...given, env: { ...this.env, ...given.env } };

@@ -6,7 +6,7 @@ const CHANGING =
   "mkdir,mkdirat,rmdir,unlink,unlinkat,rename,renameat,renameat2,link,linkat,symlink,symlinkat,chmod,fchmod,fchmodat,fchown,fchownat,utimensat,fsync,syncfs,openat,write,pwrite64,copy_file_range";
 // strace counts calls for each thread, so with one pool thread every flush has a number of its own.
 const ENV = { UV_THREADPOOL_SIZE: "1", UV_USE_IO_URING: "0" };
-const ATTEMPTS = 10;
+const ATTEMPTS = 60;
 
 /** Unless the command copies in threads, it shares one core with strace: waking another core for each call is dear. */
 function underStrace(box, words, names, options) {
@@ -71,32 +71,36 @@ export function breakAt(box, words, { name, number, isInMainThread }, fault) {
 }
 
 /**
- * Breaks `words` at each change that `pick` keeps, and yields each result. Node's own calls vary a little between runs,
- * so a fault can miss its change. That point is then traced anew and repeated, until `isAimed` holds.
+ * Breaks `words` at each change that `pick` keeps, and yields each run's result. Node's own calls vary between runs, so a
+ * fault can miss. A change stays to do until a fault has landed on it, and that run `isAimed`.
  */
 export function* faultsOf(box, { words, fault, reset, pick = (calls) => calls }) {
-  const trace = () => {
+  reset();
+  const calls = traceOf(box, words);
+  const toDo = new Set(pick(calls));
+  expect(toDo.size).toBeGreaterThan(5);
+  const shifts = {};
+  for (let misses = 0; toDo.size > 0; ) {
+    const [point] = toDo;
+    const number = point.number + (shifts[point.name] ?? 0);
     reset();
-    const calls = traceOf(box, words);
-    return { calls, points: pick(calls) };
-  };
-  let { calls, points } = trace();
-  expect(points.length).toBeGreaterThan(5);
-  for (let [index, misses] = [0, 0]; index < points.length; ) {
-    const point = points[index];
-    const label = `${fault} at ${point.name} #${point.number} ${point.paths.join(" ")}`;
-    reset();
-    const result = breakAt(box, words, point, fault);
-    const namesakes = (all) => all.filter(({ name }) => name === point.name);
-    const changes = namesakes(changesTraced(box));
+    const result = breakAt(box, words, { ...point, number }, fault);
+    const [expected, seen] = [calls, changesTraced(box)].map((all) => all.filter(({ name }) => name === point.name));
+    const place = result.wasHit ? seen.findIndex((call) => call.number === number) : -1;
     // Threads share their work differently each time, so among them any change of that name will do.
-    const candidates = box.needsThreads ? changes : [changes[namesakes(calls).indexOf(point)]];
-    const isAimed = result.wasHit && candidates.some((change) => change?.number === point.number);
+    const hit = box.needsThreads && place >= 0 ? point : expected[place];
+    const label = `${fault} at ${point.name} #${number} ${(hit ?? point).paths.join(" ")}`;
+    const isAimed = toDo.delete(hit);
     yield { ...result, label, isAimed };
-    if (isAimed) [index, misses] = [index + 1, 0];
+    misses = isAimed ? 0 : misses + 1;
+    expect(misses, `misses of ${label}`).toBeLessThan(ATTEMPTS);
+    if (box.needsThreads) shifts[point.name] = misses % 2;
     else {
-      expect(++misses, `misses of ${label}`).toBeLessThan(ATTEMPTS);
-      ({ calls, points } = trace());
+      // Where the change was in this run, or at the earliest would have been.
+      const [wanted, before] = [expected.indexOf(point), seen.filter((call) => call.number < number).length];
+      const actual =
+        hit === point ? number : wanted < before ? seen[wanted].number : number + Math.max(1, wanted - before);
+      shifts[point.name] = actual - point.number;
     }
   }
 }
