@@ -2,8 +2,10 @@
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../src/cli/commands/index.js";
 import { Sandbox, spec } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
 
 const SITE = ["--no-config", "--prefix", "../prefix"];
+const FACTS = ["--pkg-version=1", "--description=Foo", "--license=MIT", "--maintainer=Foo <foo@example.org>"];
 /** A command's words, something that it then prints and its status, with version 2 installed over version 1. */
 const RUNS = {
   install: [[...SITE, "-Uy"], "prefix/bin/p"],
@@ -19,6 +21,7 @@ const RUNS = {
   init: [["-P", "../new"], "bin/q"],
   check: [["--json"], "{"],
   tarball: [["--tarball-name", "foo-1"], "foo-1.tar.gz"],
+  package: [[...FACTS, "--format", "arch"], ".pkg.tar.zst"],
   xdg: [["cache"], "home/.cache"],
   env: [["-r"], "B=a/b"],
   deploy: [["-y"], "deployed/p"],
@@ -36,10 +39,15 @@ function outcomeOf(words, fresh) {
   box.source({ p: "2" }).install("-U");
   box.source({ p: "3" }).write({ "prefix/etc/foo/c": "mine\n" });
   const { status, stdout, stderr } = box.run(words, { fresh, env: { DEPLOY_ROOT: box.path("deployed") } });
-  return { status, output: (stdout + stderr).replaceAll(box.root, ""), files: box.files() };
+  return {
+    status,
+    output: (stdout + stderr).replaceAll(box.root, "").replace(/\d{4}-[-\dT:]+Z/g, "TIME"),
+    files: box.files(),
+  };
 }
 
-test.each([...COMMANDS.keys()])("%s works in a process of its own, and the same in a resident", (name) => {
+test.for([...COMMANDS.keys()])("%s works in a process of its own, and the same in a resident", (name, { skip }) => {
+  skip(name === "package" && lacks("zstd"));
   expect(RUNS, "each command needs a row").toHaveProperty(name);
   const [words, printed, status = 0] = RUNS[name];
   const fresh = outcomeOf([name, ...words], true);

@@ -1,6 +1,7 @@
 import { chmodSync, chownSync, statSync, utimesSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { IS_ROOT, NOBODY, Sandbox, spec } from "../support/sandbox.js";
+import { settledStampOf } from "../../src/record/stamp.js";
+import { IS_ROOT, NOBODY, Sandbox, spec, until } from "../support/sandbox.js";
 
 const CONF = "prefix/etc/foo/c";
 
@@ -130,6 +131,7 @@ describe("other files", () => {
     };
     utimesSync(source, 1, 1);
     box.install();
+    await until(() => settledStampOf(statSync(installed), Date.now()));
     box.source({ "d/b": "makes the update store stamps" }).install("-U");
     expect(Object.keys(box.record("foo").files[0])).toEqual(expect.arrayContaining(["stamp", "sourceStamp"]));
     rewrite(installed, "me");
