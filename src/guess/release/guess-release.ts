@@ -39,7 +39,8 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   const namings = [fileName, ...wrappers].map(namingOf);
   // What the release calls itself finds its programs, whatever the user calls the package.
   const ownName = namings.find(({ name }) => name && !GENERIC_NAME.test(name))?.name ?? options.name;
-  const version = options.version ?? namings.find((naming) => naming.version)?.version;
+  const ownVersion = namings.find((naming) => naming.version)?.version;
+  const version = options.version ?? ownVersion;
 
   const lone = isLoneFile ? files[0] : undefined;
   if (lone && !isProgram(lone)) throw notAProgram(fileName, lone);
@@ -49,9 +50,10 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   const isOwnScript = (name: string): boolean =>
     name.replace(/\.[cm]?js$/, "") === ownName && !programs.some((file) => file.name === ownName);
   const commandFor = ({ name }: Shipped): string =>
-    (lone && (ownName === options.name ? ownName : loneCommandOf(fileName))) ||
+    (lone && (ownName && ownName === options.name ? ownName : loneCommandOf(fileName))) ||
     (isOwnScript(name) && ownName) ||
-    commandOf(name);
+    // perl5.38.0 keeps its version where there is a perl beside it.
+    commandOf(name, programs.some((file) => file.name === commandOf(name, ownVersion)) ? undefined : ownVersion);
   const command = commandFor(programs.find((file) => isNamedFor(ownName ?? "", file)) ?? (programs[0] as Shipped));
   const name = options.name ?? ownName ?? command;
 

@@ -1,0 +1,62 @@
+// Cuts a file's name into words, and tells which of them speak of a platform or a version.
+const SEPARATOR = "[-_. ]|\\+(?=[a-z\\d])";
+const END = `(?=$|${SEPARATOR})`;
+
+const SYSTEM =
+  "(?:many|musl)?linux(?:[-_]?(?:32|64)|\\d+)?|ubuntu[-_.]?\\d\\d\\.?(?:04|10)(?!\\.\\d)|darwin|mac(?:osx?)?|osx|win(?:dows|32|64)?|(?:free|net|open)bsd|dragonfly|illumos|solaris|android";
+const PROCESSOR =
+  "(?:x86[-_]64|amd64)(?:v[1-4])?|x86|x64|intel[-_]?64|i[3-6]86|386|ia32|aarch64|arm(?:64|hf|el|v\\d[a-z]*)?|riscv64(?:gc)?|(?:ppc|powerpc)64(?:le|el)?|s390x|loong(?:arch)?64|(?:32|64)-?bit|universal2?";
+const QUALIFIER = "unknown|pc|apple|(?:gnu|musl)(?:eabi(?:hf)?)?|glibc\\d*|msvc|ubuntu|alpine|static|bin|stable";
+
+const STAGE = "(?:alpha|beta|rc|pre|preview|dev|nightly|snapshot|canary|milestone|post)\\d*|m\\d+";
+const COMMIT = "(?!ed25519)g?(?=[a-f]*\\d)[\\da-f]{7,40}";
+/** "-rc-2", "-29", "-g1a2b3c4", "-ee.0" and "+k0s.0" all carry a version on. */
+const TAIL = `(?:(?![-.+](?:${SYSTEM}|${PROCESSOR})${END})(?:[-.~](?:${STAGE}|\\d+(?!\\.\\d)|${COMMIT}|[a-z]+\\.\\d+)|\\.\\d+|\\+[a-z\\d]+)${END})*`;
+const DOTTED = "v?\\d+(?:\\.\\d+)+[a-z\\d]*";
+const DATE = "v?(?:\\d{4}-\\d\\d-\\d\\d|\\d{8})(?:T\\d[-\\d]*Z?)?";
+/** "21", "1_86_0", "3rc1", "b4300" or "r27c", but not the start of "2-1.0.3". */
+const COUNT = `(?:v?\\d+(?:[-_](?!${PROCESSOR})\\d+)*(?:[-.]?(?:${STAGE})(?:\\.\\d+)?)?|b\\d{3,}|r\\d{2,}[a-z]?)(?!\\.\\d)`;
+
+/**
+ * A qualifier says something of the platform only beside a system or a processor.
+ * A number is a version in some places and part of a name in others.
+ */
+export type Kind = "system" | "processor" | "qualifier" | "version" | "number" | "word";
+
+export interface Token {
+  kind: Kind;
+  /** What stands before it: nothing at the start, nor for the version of "go1.22". */
+  separator: string;
+  text: string;
+}
+
+/** The first that fits counts. */
+const PATTERNS: readonly (readonly [Kind, string])[] = [
+  ["system", `(?:${SYSTEM})${END}`],
+  ["processor", `(?:${PROCESSOR})${END}`],
+  ["qualifier", `(?:${QUALIFIER})${END}`],
+  ["version", `(?:${DOTTED}|${DATE}|${COMMIT})${TAIL}${END}`],
+  ["number", `${COUNT}(?:-${COMMIT})?${END}`],
+  ["word", `[^-_. ]*?[a-z](?=\\d+\\.\\d)|.+?${END}`],
+];
+const TOKEN = new RegExp(
+  `((?:${SEPARATOR})*)(?:${PATTERNS.map(([kind, pattern]) => `(?<${kind}>${pattern})`).join("|")})`,
+  "gis",
+);
+
+/** Nothing is dropped: `textOf` gives the stem back. */
+export function tokensOf(stem: string): Token[] {
+  return [...stem.matchAll(TOKEN)].map(({ 0: whole, 1: separator = "", groups }) => ({
+    kind: PATTERNS.find(([kind]) => groups?.[kind])?.[0] ?? "word",
+    separator,
+    text: whole.slice(separator.length),
+  }));
+}
+
+export function textOf(tokens: readonly Token[]): string {
+  return tokens.map(({ separator, text }) => separator + text).join("");
+}
+
+export function isPlatform(token: Token | undefined): boolean {
+  return token?.kind === "system" || token?.kind === "processor";
+}
