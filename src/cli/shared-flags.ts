@@ -74,7 +74,7 @@ export const SOURCE_FLAGS = {
     names: "--sha256",
     group: "source",
     value: "HEX",
-    description: "Refuse an archive or program with any other SHA-256",
+    description: "Refuse a source with any other SHA-256; also takes a file of sums",
   },
 } as const satisfies Flags;
 

@@ -1,13 +1,14 @@
+import { execFileSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
 import * as fs from "node:fs";
-import { Readable } from "node:stream";
 import { inspect } from "node:util";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { bodyOf } from "../../src/source/download/body.js";
+import { ask } from "../../src/source/download/ask.js";
 import { download } from "../../src/source/download/download.js";
 import { fileNameOf } from "../../src/source/download/file-name.js";
 import { proxyFor } from "../../src/source/download/proxy.js";
+import { retryAfterOf } from "../../src/source/download/retries.js";
 import { Sandbox, until } from "../support/sandbox.js";
 import { makeCertificate, serve, serveProxy, serveRaw } from "../support/server.js";
 import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
@@ -16,15 +17,20 @@ const PROGRAM = "#!/bin/sh\necho hello\n";
 const OK = "HTTP/1.1 200 OK\r\n";
 const HALF = `${OK}Content-Length: 10\r\n\r\n12345`;
 const QUICK = { RINSTALL_DOWNLOAD_TIMEOUT: "0.2" };
+const ONCE = { RINSTALL_DOWNLOAD_RETRIES: "0" };
 
 const sumOf = (bytes) => createHash("sha256").update(bytes).digest("hex");
 const basic = (pair) => `Basic ${btoa(pair)}`;
 const withSecrets = (url) => `${url.replace("//", "//SECRET:SECRET%40@")}/tool?token=SECRET#SECRET`;
 const sending = (bytes) => (_, response) => response.end(bytes);
 const redirecting = (location) => (_, response) => response.writeHead(302, { location }).end();
+const encoded =
+  (encoding, bytes, status = 200) =>
+  (_, response) =>
+    response.writeHead(status, { "content-encoding": encoding }).end(bytes);
 
 async function fetched(url, { env, ...options } = {}) {
-  const result = await download(url, { env: { TMPDIR: new Sandbox().home, ...env }, ...options });
+  const result = await download(url, { env: { TMPDIR: new Sandbox().home, ...ONCE, ...env }, ...options });
   onTestFinished(() => fs.closeSync(result.fd));
   const bytes = Buffer.alloc(fs.fstatSync(result.fd).size);
   fs.readSync(result.fd, bytes, { position: 0 });
@@ -53,23 +59,58 @@ describe("download", () => {
     expect(progress.at(-1)).toEqual([300_000, 300_000]);
   });
 
-  test("leaves a Content-Encoding alone", async () => {
-    const packed = gzipSync(PROGRAM);
-    const { url } = await serve((_, response) => response.writeHead(200, { "content-encoding": "gzip" }).end(packed));
-    expect(await fetched(url)).toMatchObject({ bytes: packed, sha256: sumOf(packed) });
+  const [PLAIN, PACKED] = [Buffer.from(PROGRAM), gzipSync(PROGRAM)];
+  test.each([
+    ["tool.tgz", "gzip", gzipSync(PACKED), PACKED],
+    ["tool.tar.gz", "gzip", PACKED, PACKED],
+    ["tool.tar.gz", "x-gzip, GZIP", gzipSync(PACKED), PACKED],
+    ["tool.tar.gz", "br", brotliCompressSync(PACKED), PACKED],
+    ["tool", "gzip", PACKED, PLAIN],
+    ["tool", "deflate, gzip", gzipSync(deflateSync(PLAIN)), PLAIN],
+    ["tool", "gzip", PLAIN, PLAIN],
+    ["tool", "UTF-8", PLAIN, PLAIN],
+  ])("gives %s as published, with the Content-Encoding %s (%#)", async (name, encoding, sent, published) => {
+    const { url } = await serve(encoded(encoding, sent));
+    expect(await fetched(`${url}/${name}`)).toMatchObject({ bytes: published, sha256: sumOf(published) });
   });
 
-  test("sends credentials with the first request only", async () => {
-    const other = await serve(sending(PROGRAM));
-    const first = await serve((request, response) =>
-      redirecting(request.url === "/next" ? `${other.url}/last?signed` : "next")(request, response),
-    );
-    await fetched(withSecrets(first.url));
-    expect([...first.requests, ...other.requests].map(({ url, headers }) => [url, headers.authorization])).toEqual([
-      ["/tool?token=SECRET", basic("SECRET:SECRET@")],
-      ["/next", undefined],
-      ["/last?signed", undefined],
+  test.skipIf(lacks("zstd"))("decodes the Content-Encoding zstd", async () => {
+    const { url } = await serve(encoded("zstd", execFileSync("zstd", { input: PACKED })));
+    expect((await fetched(`${url}/tool.tgz`)).bytes).toEqual(PACKED);
+  });
+
+  test("lets the expected sum say that a Content-Encoding is the file's own", async () => {
+    const { url } = await serve(encoded("gzip", PACKED));
+    expect((await fetched(url, { expectedSumOf: () => sumOf(PACKED) })).bytes).toEqual(PACKED);
+  });
+
+  test("sends credentials and headers until a redirect leaves their origin", async () => {
+    const other = await serve((request, response) => redirecting(`${first.url}/back`)(request, response));
+    const first = await serve((request, response) => {
+      const location = request.url === "/next" ? `${other.url}/away?signed` : "next";
+      (request.url === "/back" ? sending(PROGRAM) : redirecting(location))(request, response);
+    });
+    await fetched(withSecrets(first.url), { headers: { Accept: "SECRET" } });
+    const requests = [...first.requests, ...other.requests];
+    expect(requests.map(({ url, headers }) => [url, headers.authorization, headers.accept])).toEqual([
+      ["/tool?token=SECRET", basic("SECRET:SECRET@"), "SECRET"],
+      ["/next", basic("SECRET:SECRET@"), "SECRET"],
+      ["/back", undefined, "*/*"],
+      ["/away?signed", undefined, "*/*"],
     ]);
+    const { message } = await failureOf(first.url, { headers: { authorization: "SECRET\n" } });
+    expect(message).toContain("the authorization header holds a character");
+  });
+
+  test.each([
+    ["/b\xc3\xbccher?\xc3\xa9", "/b%C3%BCcher?%C3%A9"],
+    ["/b\xfccher a%20b", "/b%FCcher%20a%20b"],
+  ])("keeps the bytes of the Location %s", async (location, path) => {
+    const { url, requests } = await serve((request, response) =>
+      (request.url === "/" ? redirecting(location) : sending(PROGRAM))(request, response),
+    );
+    await fetched(url);
+    expect(requests[1].url).toBe(path);
   });
 
   test("follows ten redirects and no more", async () => {
@@ -127,11 +168,9 @@ describe("download", () => {
     expect((await failureOf(url)).message).toContain(`after a redirect to ${other.url}, the connection was closed`);
   });
 
-  test("refuses a declared or an actual size beyond the limit", async () => {
+  test("refuses a declared size beyond the limit", async () => {
     const { url } = await serveRaw(`${OK}Content-Length: ${2 ** 32 + 1}\r\n\r\n`);
     expect(await failureOf(url)).toMatchObject({ code: "limit-exceeded", message: expect.stringContaining("4 GiB") });
-    const endless = Object.assign(Readable.from(Array(4097).fill(Buffer.alloc(2 ** 20))), { headers: {} });
-    await expect(Readable.from(bodyOf(endless)).toArray()).rejects.toMatchObject({ code: "limit-exceeded" });
   });
 
   test("is interrupted by its signal, before it starts or midway", async () => {
@@ -147,7 +186,8 @@ describe("download", () => {
     ["http://SECRET:SEC/RET@127.0.0.1/x", {}, "the URL is malformed"],
     ["ftp://SECRET@127.0.0.1/x", {}, "neither https nor http"],
     [undefined, { HTTP_PROXY: "socks5://SECRET@127.0.0.1" }, "HTTP_PROXY is not the URL"],
-    [undefined, { TMPDIR: "/dev/null/tmp" }, "cannot write in the temporary directory /dev/null/tmp"],
+    [undefined, { ALL_PROXY: "socks5h://SECRET@127.0.0.1" }, "ALL_PROXY is not the URL"],
+    [undefined, { RINSTALL_DOWNLOAD_RETRIES: "-1" }, "must be a whole number"],
     [undefined, { RINSTALL_DOWNLOAD_TIMEOUT: "1m" }, "must be a number of seconds"],
   ])("refuses %s with %j", async (url, env, reason) => {
     const server = await serve(sending(PROGRAM));
@@ -155,10 +195,15 @@ describe("download", () => {
     expect(server.requests).toEqual([]);
   });
 
-  test("asks a proxy for plain http, with the proxy's credentials", async () => {
+  test("names a temporary directory that it cannot write in", async () => {
+    const error = await failureOf((await serve(sending(PROGRAM))).url, { env: { TMPDIR: "/dev/null/tmp" } });
+    expect(error.message).toContain("cannot write in the temporary directory /dev/null/tmp");
+  });
+
+  test.each(["http_proxy", "ALL_PROXY"])("asks the %s for plain http, with the proxy's credentials", async (name) => {
     const origin = await serve(sending(PROGRAM));
     const proxy = await serveProxy(origin);
-    const result = await fetched(`${origin.url}/tool`, { env: { http_proxy: `me:word@${proxy.host}` } });
+    const result = await fetched(`${origin.url}/tool`, { env: { [name]: `me:word@${proxy.host}` } });
     expect(result.sha256).toBe(sumOf(PROGRAM));
     expect(proxy.requests.map(({ url, headers }) => [url, headers.host, headers["proxy-authorization"]])).toEqual([
       [`${origin.url}/tool`, origin.host, basic("me:word")],
@@ -170,6 +215,90 @@ describe("download", () => {
     const proxy = await serveProxy(origin, { refusal: `${status}\r\nLocation: https://${origin.host}/other` });
     const error = await failureOf(`https://${origin.host}`, { env: { HTTPS_PROXY: withSecrets(proxy.url) } });
     expect(error.message).toContain(`the proxy ${proxy.url} answered ${status}`);
+  });
+});
+
+describe("retries", () => {
+  const USUAL = { env: { RINSTALL_DOWNLOAD_RETRIES: undefined } };
+  const refusing = (status, wait) => (_, response) => response.writeHead(status, wait && { "retry-after": wait }).end();
+  function serveInTurn(...answers) {
+    return serve((request, response) => (answers.shift() ?? sending(PROGRAM))(request, response));
+  }
+
+  test.each([
+    ...[403, 408, 429, 500, 503].map((status) => [status, refusing(status, "0")]),
+    ["a reset", ({ socket }) => socket.resetAndDestroy()],
+    ["a short body", ({ socket }) => socket.end(HALF)],
+  ])("get past %s", async (_, answer) => {
+    const { url, requests } = await serveInTurn(answer);
+    expect(await fetched(url, USUAL)).toMatchObject({ bytes: Buffer.from(PROGRAM), sha256: sumOf(PROGRAM) });
+    expect(requests).toHaveLength(2);
+  });
+
+  test.each([
+    [403, undefined, 1, "check the credentials"],
+    [404, "0", 1, "check the URL"],
+    [501, "0", 1, "another way"],
+    [503, "0", 4, "try again later"],
+    [429, "61", 1, "try again in 61 s"],
+  ])("end on %i with Retry-After %s, after %i requests", async (status, wait, count, hint) => {
+    const { url, requests } = await serve(refusing(status, wait));
+    const error = await failureOf(withSecrets(url), USUAL);
+    expect([error.hint, requests.length]).toEqual([expect.stringContaining(hint), count]);
+    expect(error.message.endsWith("on the last of 4 attempts")).toBe(count === 4);
+  });
+
+  test("are interrupted while they wait", async () => {
+    const controller = new AbortController();
+    const { url, requests } = await serve((request, response) => {
+      refusing(503, "59")(request, response);
+      setTimeout(() => controller.abort("SIGINT"), 100);
+    });
+    const error = await failureOf(url, { ...USUAL, signal: controller.signal });
+    expect([error.code, error.cause, requests.length]).toEqual(["interrupted", "SIGINT", 1]);
+  });
+
+  test.each([403, 429])("leave a %i to the caller who asks for that", async (status) => {
+    const { url } = await serveInTurn(refusing(503, "0"), refusing(status, "0"));
+    expect((await ask(url, { env: {}, waitsOnRateLimit: false })).status).toBe(status);
+  });
+
+  test.each([
+    ["7", 7],
+    ["Sun, 06 Nov 1994 08:49:37 GMT", 7],
+    ["Sunday, 06-Nov-94 08:49:37 GMT", 7],
+    ["Sun Nov  6 08:49:37 1994", 7],
+    ["Sat, 05 Nov 1994 08:49:37 GMT", 0],
+    ["-1", undefined],
+    ["soon", undefined],
+  ])("read Retry-After: %s as %s seconds", (text, seconds) => {
+    expect(retryAfterOf({ "retry-after": text, date: "Sun, 06 Nov 1994 08:49:30 GMT" })).toBe(seconds);
+  });
+});
+
+describe("ask", () => {
+  test("gives a 404 as an answer, decoded, with its headers and the last URL", async () => {
+    const { url } = await serve((request, response) =>
+      (request.url.startsWith("/tool") ? redirecting("/new?SECRET") : encoded("gzip", gzipSync("gone"), 404))(
+        request,
+        response,
+      ),
+    );
+    expect(await ask(withSecrets(url), { env: {} })).toEqual({
+      status: 404,
+      headers: expect.objectContaining({ "content-encoding": "gzip" }),
+      url: `${url}/new`,
+      body: Buffer.from("gone"),
+    });
+  });
+
+  test.each([
+    ["answered 500", (_, response) => response.writeHead(500).end()],
+    ["limit of 32 MiB", (_, response) => response.write(Buffer.alloc(2 ** 25 + 1))],
+    ["limit of 32 MiB", encoded("gzip", gzipSync(Buffer.alloc(2 ** 25 + 1)))],
+    ["its Content-Encoding is gzip", encoded("gzip", "plain")],
+  ])("fails with %s", async (reason, answer) => {
+    await expect(ask((await serve(answer)).url, { env: ONCE })).rejects.toThrow(reason);
   });
 });
 
@@ -199,6 +328,7 @@ test.each([
   ["/get.php", "/", "attachment; filename=x.zip; filename*=UTF-8''%C3%A9.zip", "é.zip"],
   ["/", "/", 'attachment; filename=".."', "download"],
   ["/", "/", "filename=tool.zip", "tool.zip"],
+  ["/", "/", 'filename="b\xc3\xbccher.zip"', "bücher.zip"],
   ["/", "/", 'attachment; filename="C:\\out\\tool.zip"', "tool.zip"],
 ])("%s, redirected to %s with %s, is called %s", (given, last, disposition, name) => {
   expect(fileNameOf(new URL(given, "http://localhost"), new URL(last, "http://localhost"), disposition)).toBe(name);
@@ -210,7 +340,10 @@ describe("install URL", () => {
 
   function start(box, url, { flags = SUM, env, ...options } = {}) {
     const words = ["install", withSecrets(url), ...flags, ...box.system, "-y", "--no-sync"];
-    return box.start(words, { env: { TMPDIR: box.path("tmp"), RINSTALL_DEBUG: "1", DEBUG: "*", ...env }, ...options });
+    return box.start(words, {
+      env: { TMPDIR: box.path("tmp"), RINSTALL_DEBUG: "1", DEBUG: "*", ...ONCE, ...env },
+      ...options,
+    });
   }
 
   async function installs(box, url, options) {
@@ -233,6 +366,17 @@ describe("install URL", () => {
 
   test("installs over plain http with the right sum", async () => {
     await installs(sandbox(), (await serve(sending(PROGRAM))).url);
+  });
+
+  test("finds the sum in a file, by the download's name", async () => {
+    const box = sandbox().write({ SUMS: `${sumOf("x")}  other\n${sumOf(PROGRAM)} *dist/tool\n` });
+    await installs(box, (await serve(sending(PROGRAM))).url, { flags: ["--sha256", box.path("SUMS")] });
+  });
+
+  test("ends when a proxy never answers", async () => {
+    const { url } = await serveRaw("");
+    const env = { ...QUICK, HTTPS_PROXY: url };
+    expect(await refuses(sandbox(), url.replace("http", "https"), { env })).toContain("it stalled");
   });
 
   test.each([
@@ -285,6 +429,40 @@ describe("install URL", () => {
       const { box, env, origin } = await secure(sending(PROGRAM));
       expect(await refuses(box, origin.url)).toMatch(/certificate is not trusted.*NODE_EXTRA_CA_CERTS/s);
       expect(await installs(box, origin.url, { env, flags: [] })).toContain(sumOf(PROGRAM));
+    });
+
+    test.each(["SSL_CERT_FILE", "SSL_CERT_DIR"])("trusts what %s names, for a proxy too", async (name) => {
+      const { box, certificate, origin } = await secure(sending(PROGRAM));
+      const broken = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+      box.write({ "store/0123abcd.0": `${broken}${certificate.cert}`.replaceAll("\n", "\r\n") });
+      const path =
+        name === "SSL_CERT_DIR" ? `${box.path("absent")}:${box.path("store")}` : box.path("store/0123abcd.0");
+      const HTTPS_PROXY = (await serveProxy(origin, { certificate })).url;
+      await installs(box, origin.url, { env: { [name]: path, HTTPS_PROXY } });
+    });
+
+    test.skipIf(cannotMount() || lacks("/etc/ssl/certs")).for([
+      ["ca-certificates.crt", installs],
+      ["0123abcd.0", installs],
+      ["some-server.pem", refuses],
+    ])("takes %s in the machine's store as OpenSSL does", async ([name, outcome]) => {
+      const { box, certificate, origin } = await secure(sending(PROGRAM));
+      box.write({ [`store/${name}`]: String(certificate.cert) });
+      const through = [...PRIVATE_MOUNTS, "sh", "-c", 'mount --bind "$0" /etc/ssl/certs && "$@"', box.path("store")];
+      await outcome(box, origin.url, { through });
+    });
+
+    test.each([false, true])("keeps one connection for several requests; by a proxy: %s", async (isProxied) => {
+      const { env, origin } = await secure((request, response) =>
+        (request.url === "/old" ? redirecting("/new") : sending(PROGRAM))(request, response),
+      );
+      if (isProxied) env.HTTPS_PROXY = (await serveProxy(origin)).url;
+      await ask(`${origin.url}/old`, { env });
+      await fetched(`${origin.url}/old`, { env });
+      await ask(origin.url, { env });
+      expect([origin.requests.length, new Set(origin.requests.map(({ socket }) => socket)).size]).toEqual([5, 1]);
+      const { HTTPS_PROXY } = env;
+      await expect(ask(origin.url, { env: { HTTPS_PROXY } })).rejects.toThrow("certificate is not trusted");
     });
 
     test("follows no redirect to http", async () => {

@@ -1,33 +1,51 @@
-import type { IncomingMessage } from "node:http";
 import { hasCode, RinstallError } from "../../errors.js";
-import { FETCH_IT_YOURSELF, failure, TRY_AGAIN } from "./failures.js";
+import { MIB } from "../../input/text.js";
+import { FETCH_IT_YOURSELF, TRY_AGAIN, transientFailure } from "./failures.js";
+import type { Reply } from "./request.js";
 
-const MAX_BYTES = 4 * 1024 ** 3;
+export const GIB = 1024 * MIB;
 
-export function declaredSizeOf({ headers }: IncomingMessage): number | undefined {
+export function declaredSizeOf({ response: { headers } }: Reply): number | undefined {
   return headers["content-length"] === undefined ? undefined : Number(headers["content-length"]);
 }
 
-/** The bytes as they were sent, whatever Content-Encoding says, since a published checksum is of those. */
-export async function* bodyOf(response: IncomingMessage): AsyncGenerator<Buffer> {
-  const total = declaredSizeOf(response);
-  assertWithinLimit(total ?? 0);
+/** The bytes as they were sent, whatever Content-Encoding says. */
+export async function* bodyOf(reply: Reply, limit: number): AsyncGenerator<Buffer> {
+  const total = declaredSizeOf(reply);
+  assertWithinLimit(total ?? 0, limit);
   let received = 0;
   try {
-    for await (const chunk of response as AsyncIterable<Buffer>) {
+    for await (const chunk of limited(reply.response, limit, reply)) {
       received += chunk.length;
-      assertWithinLimit(received);
       yield chunk;
     }
   } catch (error) {
     if (!hasCode(error, "ECONNRESET")) throw error;
-    throw failure(`it was cut off after ${received}${total === undefined ? "" : ` of ${total}`} bytes`, TRY_AGAIN);
+    const share = `${received}${total === undefined ? "" : ` of ${total}`}`;
+    throw reply.fault ?? transientFailure(`it was cut off after ${share} bytes`, TRY_AGAIN);
   }
+  if (reply.fault) throw reply.fault;
 }
 
-function assertWithinLimit(bytes: number): void {
-  if (bytes <= MAX_BYTES) return;
-  throw new RinstallError("limit-exceeded", `it is larger than the limit of ${MAX_BYTES / 1024 ** 3} GiB`, {
-    hint: FETCH_IT_YOURSELF,
-  });
+/** Holds a reply's bytes, as sent or as decoded, to a size and to its watchdog. */
+export async function* limited(
+  chunks: AsyncIterable<Buffer>,
+  limit: number,
+  { watchdog }: Reply,
+): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    assertWithinLimit(size, limit);
+    yield chunk;
+    watchdog.signal.throwIfAborted();
+    watchdog.feed();
+  }
+  watchdog.signal.throwIfAborted();
+}
+
+function assertWithinLimit(bytes: number, limit: number): void {
+  if (bytes <= limit) return;
+  const size = limit < GIB ? `${limit / MIB} MiB` : `${limit / GIB} GiB`;
+  throw new RinstallError("limit-exceeded", `it is larger than the limit of ${size}`, { hint: FETCH_IT_YOURSELF });
 }

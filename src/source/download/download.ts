@@ -1,67 +1,87 @@
 import { createHash } from "node:crypto";
 import { closeSync } from "node:fs";
-import type { Environment } from "../../dirs/variables.js";
-import { RinstallError } from "../../errors.js";
 import { NamelessFile } from "../../os/nameless-file.js";
+import { StoredFile } from "../archive/stored-file.js";
 import { parseUrl, publicFormOf } from "./address.js";
-import { bodyOf, declaredSizeOf } from "./body.js";
+import { bodyOf, declaredSizeOf, GIB, limited } from "./body.js";
+import { decoded, encodingsOf, isOnlyLabel } from "./content-encoding.js";
+import { exchange, type RequestOptions } from "./exchange.js";
 import { unwritable } from "./failures.js";
 import { fileNameOf } from "./file-name.js";
-import { requestFile } from "./request.js";
-import { Watchdog } from "./watchdog.js";
+import type { Reply } from "./request.js";
 
-export interface DownloadOptions {
-  env: Environment;
-  signal?: AbortSignal;
+const MAX_BYTES = 4 * GIB;
+
+export interface DownloadOptions extends RequestOptions {
+  /** Starts again from 0 with each attempt. */
   onProgress?(received: number, total: number | undefined): void;
+  /** Bytes that have this SHA-256 are not decoded any further. It is for the caller to refuse another. */
+  expectedSumOf?(fileName: string): string;
 }
 
-interface Download {
+interface Saved {
   /** Of a file without a name. Read it at explicit positions, and close it. */
   fd: number;
   sha256: string;
+}
+
+interface Download extends Saved {
   /** Safe to print and store. */
   url: string;
   /** From the given path or, if that says nothing, from Content-Disposition or the last redirect. Holds no slash. */
   fileName: string;
 }
 
-export async function download(url: string, { env, signal, onProgress }: DownloadOptions): Promise<Download> {
+export async function download(url: string, options: DownloadOptions): Promise<Download> {
   const given = parseUrl(url);
-  const watchdog = new Watchdog(env, signal);
-  const directory = env.TMPDIR || "/tmp";
-  let file: NamelessFile | undefined;
+  return exchange(given, options, {
+    accepts: (status) => status === 200,
+    async read(reply) {
+      const fileName = fileNameOf(given, reply.url, reply.response.headers["content-disposition"]);
+      return { ...(await saveAsPublished(reply, fileName, options)), url: publicFormOf(given), fileName };
+    },
+  });
+}
+
+async function saveAsPublished(reply: Reply, fileName: string, options: DownloadOptions): Promise<Saved> {
+  const directory = options.env.TMPDIR || "/tmp";
+  const expected = options.expectedSumOf?.(fileName);
+  const total = declaredSizeOf(reply);
+  let saved = await save(bodyOf(reply, MAX_BYTES), directory, (size) => options.onProgress?.(size, total));
   try {
-    file = await NamelessFile.create(directory).catch((error) => {
-      throw unwritable(directory, error);
-    });
-    const { response, last } = await requestFile(given, env, watchdog);
-    const total = declaredSizeOf(response);
+    for (const encoding of encodingsOf(reply)) {
+      const { fd, sha256 } = saved;
+      const file = await StoredFile.open({ name: fileName, file: fd });
+      if (sha256 === expected || (await isOnlyLabel(encoding, fileName, () => file.pieces()))) break;
+      saved = await save(limited(decoded(file.pieces(), encoding), MAX_BYTES, reply), directory);
+      closeSync(fd);
+    }
+    return saved;
+  } catch (error) {
+    closeSync(saved.fd);
+    throw error;
+  }
+}
+
+async function save(chunks: AsyncIterable<Buffer>, directory: string, onSize?: (size: number) => void): Promise<Saved> {
+  const file = await NamelessFile.create(directory).catch((error) => Promise.reject(unwritable(directory, error)));
+  try {
     const hash = createHash("sha256");
-    let received = 0;
-    onProgress?.(received, total);
-    for await (const chunk of bodyOf(response)) {
+    let size = 0;
+    onSize?.(size);
+    for await (const chunk of chunks) {
       try {
         file.append(chunk);
       } catch (error) {
         throw unwritable(directory, error);
       }
       hash.update(chunk);
-      received += chunk.length;
-      onProgress?.(received, total);
-      watchdog.feed();
+      size += chunk.length;
+      onSize?.(size);
     }
-    watchdog.signal.throwIfAborted();
-    const fileName = fileNameOf(given, last, response.headers["content-disposition"]);
-    return { fd: file.fd, sha256: hash.digest("hex"), url: publicFormOf(given), fileName };
-  } catch (thrown) {
-    if (file) closeSync(file.fd);
-    const error = watchdog.signal.aborted ? watchdog.signal.reason : thrown;
-    if (!(error instanceof RinstallError) || error.code === "interrupted") throw error;
-    throw new RinstallError(error.code, `cannot download ${publicFormOf(given)}: ${error.message}`, {
-      hint: error.hint,
-    });
-  } finally {
-    watchdog.stop();
+    return { fd: file.fd, sha256: hash.digest("hex") };
+  } catch (error) {
+    closeSync(file.fd);
+    throw error;
   }
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { unescape as percentDecode } from "node:querystring";
 import { parse } from "content-disposition";
 
@@ -15,5 +16,8 @@ export function fileNameOf(given: URL, last: URL, disposition = ""): string {
 
 /** Some servers leave out the type, and some do not escape the backslashes of a path, which `multipart` allows for. */
 function suggestedBy(disposition: string): string {
-  return parse(`attachment; ${disposition}`, { multipart: true }).parameters.filename ?? "";
+  const name = parse(`attachment; ${disposition}`, { multipart: true }).parameters.filename ?? "";
+  // Node gives a header's bytes as Latin-1, but most servers mean UTF-8.
+  const bytes = Buffer.from(name, "latin1");
+  return bytes.toString("latin1") === name && isUtf8(bytes) ? bytes.toString() : name;
 }

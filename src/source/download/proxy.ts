@@ -1,12 +1,13 @@
 import { BlockList, isIP } from "node:net";
 import type { Environment } from "../../dirs/variables.js";
 import { hostOf, isWebUrl, tryUrl } from "./address.js";
-import { failure } from "./failures.js";
+import { FETCH_IT_YOURSELF, failure } from "./failures.js";
 
 /** Not proxy-from-env, which knows no ranges of addresses and reads only `process.env`, while a caller may give another. */
 export function proxyFor(url: URL, env: Environment): URL | undefined {
   const read = (name: string): string => (env[name.toLowerCase()] || env[name] || "").trim();
-  const variable = url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY";
+  const own = url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY";
+  const variable = read(own) ? own : "ALL_PROXY";
   const text = read(variable);
   const exemptions =
     read("NO_PROXY")
@@ -17,7 +18,9 @@ export function proxyFor(url: URL, env: Environment): URL | undefined {
   if (isWebUrl(proxy)) return proxy;
   throw failure(
     `${variable} is not the URL of an http or https proxy`,
-    "write it as http://HOST:PORT, and percent-encode any of / ? # @ in a password",
+    /^socks/i.test(text)
+      ? `SOCKS is not supported: name an http proxy in ${own}, list the host in NO_PROXY, or ${FETCH_IT_YOURSELF}`
+      : "write it as http://HOST:PORT, and percent-encode any of / ? # @ in a password",
   );
 }
 
