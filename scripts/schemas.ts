@@ -219,6 +219,9 @@ function entry(version: Version, extraKeys: Schema = {}): Schema {
   const { src: _src, ...linkKeys } = {
     ...keys,
     link: { type: TEXT, minLength: 1, description: "Makes the entry a symlink with this text." },
+    ...(isAtLeast(version, "0.5.0") && {
+      wrapper: flag("Write a script that runs the target in place, or a .jar with Java, rather than a symlink."),
+    }),
     dst: extraKeys.dst ?? { ...keys.dst, type: TEXT, description: "The symlink's name, inside the kind's directory." },
     tmpl: flag(
       isRecent

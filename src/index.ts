@@ -32,6 +32,8 @@ export interface LoadOptions {
   /** The package's name, where no install.yml gives it, and its version. */
   name?: string;
   version?: string;
+  /** For a guessed release: the programs that become commands, each as PROGRAM or PROGRAM=NAME. */
+  bin?: string[];
   /** Values for the packages' own `vars`. */
   set?: Record<string, string>;
   /** Refuse an archive or program with any other SHA-256. */

@@ -62,6 +62,13 @@ export const SOURCE_FLAGS = {
     value: "NAME",
     description: "The package's name, where no install.yml gives it",
   },
+  bin: {
+    names: "--bin",
+    group: "source",
+    value: "PROGRAM[=NAME]",
+    repeatable: true,
+    description: "Make just these programs of a guessed release commands",
+  },
   version: { names: "--pkg-version", group: "source", value: "VERSION", description: "The package's version" },
   set: {
     names: "--set",

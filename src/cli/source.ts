@@ -2,7 +2,7 @@ import { RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { ProjectOptions } from "../source/project.js";
 import type { Project } from "../source/types.js";
-import { openSource, type SourceOptions } from "../verbs/open.js";
+import { openSource } from "../verbs/open.js";
 import { interruptibly } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
 import { contradiction, type OTHER_SOURCE_FLAGS, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
@@ -19,7 +19,7 @@ export async function projectFrom(
   flags: SourceValues,
   operand: string | undefined,
   context: Context,
-  use: Pick<SourceOptions, "willApply" | "keepsHeads"> = {},
+  willApply?: boolean,
 ): Promise<Project> {
   const ways = {
     "--tarball": flags.tarball,
@@ -35,7 +35,8 @@ export async function projectFrom(
     name: flags.name,
     version: flags.version,
     sha256: flags.sha256,
-    ...use,
+    bin: flags.bin,
+    willApply,
     source: operand ?? flags.staged,
     set: Object.fromEntries((flags.set ?? []).map(assignmentOf)),
     isStaged: flags.staged !== undefined,

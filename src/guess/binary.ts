@@ -19,7 +19,7 @@ const PROCESSORS: { name: string; node: string; elf: number; machO?: number; pe?
   { name: "LoongArch", node: "loong64", elf: 258 },
   { name: "MIPS", node: "mipsel", elf: 8 },
 ];
-export const SHARED_LIBRARY = /\.(so(\.\d+)*|dylib|dll|node)$/i;
+export const SHARED_LIBRARY = /\.(so(\.\d\w*)*|dylib|dll|node)$/i;
 const ELF_SYSTEMS: Record<number, string> = { 2: "NetBSD", 6: "Solaris", 9: "FreeBSD", 12: "OpenBSD" };
 const SYSTEMS: Record<string, string> = { linux: "Linux", darwin: "macOS", freebsd: "FreeBSD", openbsd: "OpenBSD" };
 const ELF_PROGRAM_TYPES = [2, 3];

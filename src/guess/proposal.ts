@@ -18,6 +18,8 @@ export interface Proposal {
     mode?: string;
     flatten?: true;
     config?: true;
+    wrapper?: true;
+    replace?: Record<string, string>;
   };
   /** What its template needs declared. */
   vars?: Record<string, string>;

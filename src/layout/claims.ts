@@ -1,7 +1,8 @@
+import { posix } from "node:path";
 import type { Directories } from "../dirs/resolve.js";
 import { collect, RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
-import type { Locate } from "../os/paths.js";
+import { type Locate, parentOf } from "../os/paths.js";
 import { candidatesIn, splitSource } from "../source/lookup.js";
 import type { Content, Source, SourceTree } from "../source/types.js";
 import { type Kind, kindOf, type Location, PIXMAPS } from "../spec/kinds.js";
@@ -13,11 +14,14 @@ import { Placeholders } from "./placeholders.js";
 import type { Selection } from "./selection.js";
 import { MAX_TEMPLATE_BYTES, needsRendering, renderClaims, renderLink } from "./template.js";
 import type { Claim } from "./types.js";
+import { wrapperOf } from "./wrapper.js";
 
 /** All that is rendered is in memory at once. */
 const MAX_RENDERED_BYTES = 1024 * MIB;
 
-export interface ClaimOptions extends Omit<ExpandOptions, "excludes"> {
+export interface ClaimOptions extends Omit<ExpandOptions, "excludes" | "onExcluded"> {
+  /** Gets the path that each source which --exclude names would have gone to. */
+  onExcluded?(path: string): void;
   locate: Locate;
 }
 
@@ -27,7 +31,7 @@ export async function claimsOf(
   packages: readonly Package[],
   directories: Directories,
   selection: Selection,
-  { problems, skip, locate }: ClaimOptions,
+  { problems, skip, locate, onExcluded }: ClaimOptions,
 ): Promise<Claim[]> {
   const claims: Claim[] = [];
   const rendered: Claim[] = [];
@@ -47,6 +51,10 @@ export async function claimsOf(
       if (entry.form === "directory") {
         // Its owner must be able to fill it, and to empty it again.
         claim.directoryMode = (entry.mode ?? 0o755) | 0o700;
+      } else if (entry.form === "link" && entry.isWrapper) {
+        claim.runs = posix.resolve(parentOf(path), placeholders.fill(entry.src, entry.placeOf()));
+        claim.content = { type: "bytes", bytes: wrapperOf(claim.runs) };
+        Object.assign(claim, { mode: 0o755, source: `wrapper for ${claim.runs}` });
       } else if (entry.form === "link") {
         const target = renderLink(entry, pkg.format, path, placeholders, locate);
         claim.content = { type: "link", target };
@@ -62,7 +70,13 @@ export async function claimsOf(
     }
   }
 
-  const options = { problems, excludes: selection.excludes, skip };
+  const excluded: Member[] = [];
+  const options = {
+    problems,
+    excludes: selection.excludes,
+    skip,
+    onExcluded: (member: Member) => excluded.push(member),
+  };
   for (const pkg of packages) {
     const placeholders = new Placeholders(directories, pkg);
     placeholders.assertSound();
@@ -72,6 +86,10 @@ export async function claimsOf(
       if (!location) continue;
       const members = await expandEntry(tree, pkg, entry, options);
       collect(problems, () => add(pkg, placeholders, entry, location, members));
+      for (const { source, relative } of excluded.splice(0))
+        collect([], () =>
+          onExcluded?.(destinationsOf(directories, pkg, placeholders, entry, location)(relative, source)),
+        );
     }
   }
   if (renderedBytes > MAX_RENDERED_BYTES) {

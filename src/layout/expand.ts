@@ -20,6 +20,7 @@ export interface Member {
 export interface ExpandOptions {
   problems: RinstallError[];
   excludes?: (path: string) => boolean;
+  onExcluded?(member: Member): void;
   /** A path never to enter: the destdir may lie inside a source directory. */
   skip?: string;
 }
@@ -36,9 +37,12 @@ export async function expandEntry(
 ): Promise<Member[]> {
   if (entry.form === "link") return [{ source: { type: "link", path: "", mode: 0, target: entry.src } }];
   if (entry.form === "directory") return [{ source: { type: "directory", path: "", mode: 0 } }];
-  const { problems, excludes, skip } = options;
+  const { problems, excludes, skip, onExcluded } = options;
   const { path, pattern } = splitSource(entry);
-  if (excludes?.(posix.join(path, pattern ?? ""))) return [];
+  if (excludes?.(posix.join(path, pattern ?? ""))) {
+    if (pattern === undefined) onExcluded?.({ source: { type: "directory", path, mode: 0 } });
+    return [];
+  }
   const globs = pattern !== undefined || entry.exclude.length > 0 ? await import("./glob.js") : undefined;
   const glob = pattern === undefined ? undefined : globs?.globOf(pattern);
   const entryExcludes = entry.exclude.length > 0 ? globs?.excluder(entry.exclude) : undefined;
@@ -49,9 +53,9 @@ export async function expandEntry(
 
   function isLeftOut(source: Source, relative: string | undefined): boolean {
     if (source.path === skip || (relative !== undefined && entryExcludes?.(relative))) return true;
-    return (
-      excludes !== undefined && (excludes(tree.describe(source.path)) || excludes(posix.join(path, relative ?? "")))
-    );
+    const isExcluded = excludes?.(tree.describe(source.path)) || excludes?.(posix.join(path, relative ?? ""));
+    if (isExcluded && source.type !== "unusable") onExcluded?.({ source, relative });
+    return isExcluded === true;
   }
 
   function followed(link: Source): Source {

@@ -27,7 +27,7 @@ export interface Findings {
 
 /** Everything that the selected packages want, and where. What is wrong or worth a word goes to `findings`. */
 export async function layOutProject(
-  { spec, sources }: Project,
+  { spec, sources, guess }: Project,
   directories: Directories,
   options: LayoutOptions,
   findings: Findings,
@@ -36,7 +36,11 @@ export async function layOutProject(
   const { env, destdir, skip = destdir, locate, target } = options;
   const packages = selectPackages(spec, options.packages);
   const selection = await Selection.of(directories.scope, spec.version, options, target);
-  let claims = await claimsOf(sources, packages, directories, selection, { problems, skip, locate });
+  const excluded: string[] = [];
+  // An author's link may be meant for a file that the user brings, but a guessed one is not.
+  const onExcluded = guess && ((path: string) => void excluded.push(path));
+  let claims = await claimsOf(sources, packages, directories, selection, { problems, skip, locate, onExcluded });
+  if (excluded.length > 0) claims = (await import("./excluded-links.js")).withoutLinksTo(excluded, claims, locate);
   warnings.push(...misreadingsOf(claims));
   notes.push(...selection.notes(directories.values.datarootdir));
 

@@ -18,6 +18,8 @@ export interface Claim {
   content?: Content;
   /** What the content was rendered from, if the entry is a template. */
   template?: Buffer;
+  /** The path of the program that it is a wrapper for. */
+  runs?: string;
   mode: number;
   /** For a directory that is to be made with a mode of its own. */
   directoryMode?: number;

@@ -27,6 +27,8 @@ export interface Origin {
   sha256?: string;
   /** How the files found their places, if not by an install.yml. */
   layout?: "guessed" | "staged";
+  /** The words of --bin, which an update repeats. */
+  bin?: string[];
 }
 
 interface EntryBase {

@@ -16,7 +16,15 @@ import { hasCode, systemError } from "../errors.js";
 import { childOf } from "../os/paths.js";
 import { settledStampOf } from "../record/stamp.js";
 import { isReleaseBookkeeping, relativeTo } from "./lookup.js";
-import { type Content, type FileSource, HEAD_BYTES, type Roots, type Source, type SourceTree } from "./types.js";
+import {
+  type Content,
+  type FileSource,
+  HEAD_BYTES,
+  headLengthFor,
+  type Roots,
+  type Source,
+  type SourceTree,
+} from "./types.js";
 
 /** The sources of a project in a directory. */
 export class DirectoryTree implements SourceTree {
@@ -64,8 +72,13 @@ export class DirectoryTree implements SourceTree {
   headOf(path: string): Buffer {
     const fd = openSync(path, "r");
     try {
-      const bytes = Buffer.alloc(HEAD_BYTES);
-      return bytes.subarray(0, readSync(fd, bytes));
+      const read = (length: number): Buffer => {
+        const bytes = Buffer.allocUnsafe(length);
+        return bytes.subarray(0, readSync(fd, bytes, 0, length, 0));
+      };
+      const start = read(HEAD_BYTES);
+      const length = headLengthFor(start.toString("latin1"));
+      return start.length === HEAD_BYTES && length > HEAD_BYTES ? read(length) : start;
     } finally {
       closeSync(fd);
     }

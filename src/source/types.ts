@@ -15,6 +15,17 @@ export interface Project {
   notes?: string[];
   /** Why sources may be looked for in the wrong place. */
   doubts?: string[];
+  /** If it has no install.yml of its own. */
+  guess?: Guess;
+}
+
+export interface Guess {
+  name: string;
+  commands: string[];
+  /** What the user chose. */
+  isNamed: boolean;
+  bin?: readonly string[];
+  again(choices: { name: string; bin?: readonly string[] }): Promise<Project>;
 }
 
 /** A project with an install.yml of its own. */
@@ -67,6 +78,11 @@ export type Source = { path: string; mode: number } & (
 
 export const HEAD_BYTES = 256;
 
+/** How much of a file that starts so is worth a look: a launcher's text, or a program's header and its loader's name. */
+export function headLengthFor(start: string): number {
+  return start.startsWith("#!") ? 32_768 : start.startsWith("\x7fELF") ? 8192 : HEAD_BYTES;
+}
+
 export type FileSource = Extract<Source, { type: "file" }>;
 
 export interface ArchiveFile {
@@ -74,6 +90,8 @@ export interface ArchiveFile {
   name: string;
   /** A path, or the descriptor of a download that has no name on disk. Whoever opened that closes it. */
   file: string | number;
+  /** It is to be taken as one file, whatever it holds. */
+  isOpaque?: boolean;
   /** The descriptor of a file with the members' bytes, while there is one. */
   spool?: number;
 }
@@ -106,7 +124,7 @@ export interface SourceTree {
   /** The path as messages give it: relative to the project. */
   describe(path: string): string;
   read(paths: string[]): Promise<Buffer[]>;
-  /** A file's first HEAD_BYTES. Unlike `read`, it costs no pass through an archive. */
+  /** A file's first bytes, as `headLengthFor` says. Unlike `read`, it costs no pass through an archive. */
   headOf(path: string): Buffer;
   contentOf(source: FileSource): Content;
 }

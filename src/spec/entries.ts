@@ -44,6 +44,7 @@ function entryOf(file: TextFile, version: Version, kind: Kind, node: Node): Entr
     followsLinks: booleanOf(node, "follow-links"),
     flatten: booleanOf(node, "flatten"),
     gzip: booleanOf(node, "gzip"),
+    isWrapper: booleanOf(node, "wrapper"),
     placeOf: (key = "src") => placeAt(file, (nodeAt(node, key) ?? node).offset),
   };
 }

@@ -105,6 +105,7 @@ export const ENTRY_KEYS_SINCE: Readonly<Record<string, Version>> = {
   "follow-links": "0.4.0",
   flatten: "0.4.0",
   gzip: "0.4.0",
+  wrapper: "0.5.0",
 };
 
 /** The keys of a package, other than kinds, that later versions added. */

@@ -59,6 +59,8 @@ export interface Entry {
   followsLinks?: boolean;
   flatten?: boolean;
   gzip?: boolean;
+  /** For a link: it is a script that runs the target. */
+  isWrapper?: boolean;
   /** Where the entry, or one of its keys, stands in the file. */
   placeOf(key?: string): Place | undefined;
 }

@@ -27,6 +27,7 @@ export const BOOLEAN_KEYS = [
   "follow-links",
   "flatten",
   "gzip",
+  "wrapper",
 ];
 const MEANT_KEYS = new Map([
   ...KINDS.flatMap(({ key, mistypedAs }) => (mistypedAs ? [[mistypedAs, key] as const] : [])),

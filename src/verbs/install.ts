@@ -2,6 +2,7 @@ import type { Directories } from "../dirs/resolve.js";
 import { selectPackages } from "../layout/selection.js";
 import type { InstallOptions } from "../plan/install.js";
 import { planInstall } from "../plan/install.js";
+import type { Site } from "../plan/site.js";
 import type { Planner } from "../plan/types.js";
 import { throwWithDoubts } from "../source/project.js";
 import type { Project } from "../source/types.js";
@@ -11,10 +12,19 @@ export interface PackagePlanner extends Planner {
   directories: Directories;
 }
 
-export async function prepareInstall(project: Project, options: SiteOptions & InstallOptions): Promise<PackagePlanner> {
+export async function prepareInstall(opened: Project, options: SiteOptions & InstallOptions): Promise<PackagePlanner> {
   const directories = await directoriesToChange(options);
-  const names = selectPackages(project.spec, options.packages).map(({ name }) => name);
-  const site = siteOf(directories, names, options);
+  const siteFor = ({ spec }: Project): Site =>
+    siteOf(
+      directories,
+      selectPackages(spec, options.packages).map(({ name }) => name),
+      options,
+    );
+  const project =
+    options.update && opened.guess && !options.packages
+      ? await (await import("./successor.js")).asSuccessor(opened, opened.guess, directories, siteFor(opened))
+      : opened;
+  const site = siteFor(project);
   return {
     directories,
     site,

@@ -1,12 +1,10 @@
 import { flagOf, isVariable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
-import type { ReleaseOptions } from "../guess/release/guess-release.js";
 import { suggest } from "../input/suggest.js";
 import { DirectoryTree } from "../source/directory.js";
 import { hasSpec, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
 import type { Fetched, FetchOptions, Project, SourceTree } from "../source/types.js";
 import type { Package } from "../spec/model.js";
-import { parseSpec } from "../spec/parse.js";
 export interface SourceOptions extends ProjectOptions, FetchOptions {
   /** A directory, an archive, a single program, or a URL. Without an install.yml, its layout is guessed. */
   source?: string;
@@ -17,8 +15,8 @@ export interface SourceOptions extends ProjectOptions, FetchOptions {
   /** The package's name and version, in place of its own. */
   name?: string;
   version?: string;
-  /** The files' first bytes will be read after the guess too. For an archive, that costs memory. */
-  keepsHeads?: boolean;
+  /** For a guessed release: the programs that become commands, each as PROGRAM or PROGRAM=NAME. */
+  bin?: readonly string[];
   /** Values for the packages' own `vars`. */
   set?: Readonly<Record<string, string>>;
 }
@@ -42,6 +40,10 @@ export async function openSource(options: SourceOptions): Promise<Project> {
   if (name !== undefined && !packages.every((pkg) => pkg.name === name))
     throw new RinstallError("usage", `${project.name} names its packages itself`, {
       hint: "leave out --name; --pkgs chooses among them",
+    });
+  if (options.bin?.some(Boolean) && !project.guess)
+    throw new RinstallError("usage", `--bin corrects a guess, but ${project.name} says itself where its files go`, {
+      hint: options.isStaged ? "leave out --bin" : 'leave out --bin, and rename a program with "dst"',
     });
   if (version !== undefined) for (const pkg of packages) pkg.version = version;
   else if (packages.some(({ versionFile }) => versionFile))
@@ -69,25 +71,31 @@ async function open(options: SourceOptions): Promise<Project> {
   }
   const fetched = await (await import("../source/fetch.js")).fetchSource(typed, options);
   const [project, origin] = await Promise.all([projectOf(fetched, options), fetched.origin]);
-  const layout = options.isStaged ? "staged" : "specPath" in project ? undefined : "guessed";
+  if (project.guess) return project;
+  const layout = options.isStaged ? "staged" : undefined;
   return { ...project, origin: { ...origin, layout }, notes: [...fetched.notes, ...(project.notes ?? [])] };
 }
 
 async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Project> {
   const { directory, archive, fileName } = fetched;
+  const guessed = async (tree: SourceTree, top: string, isLoneFile?: boolean): Promise<Project> => {
+    const { env, name, version } = options;
+    const release = { fileName, isLoneFile, env, name, version, bin: options.bin?.filter(Boolean) };
+    return (await import("./guess.js")).guessedProject(tree, top, release, fetched);
+  };
   if (options.isStaged)
     return (await import("../source/staged.js")).openStaged(fetched, options.name as string, options);
   if (archive) {
-    const [{ indexArchive }, { isListed, projectIn }] = await Promise.all([
+    const [{ indexArchive, indexLoose }, { isListed, projectIn }] = await Promise.all([
       import("../source/archive/index-archive.js"),
       import("../source/archive/find-project.js"),
     ]);
     const isLoose = options.source !== undefined;
-    const tree = await indexArchive(archive, isLoose ? fileName.replace(/\.(gz|xz|zst|bz2)$/, "") : undefined, options);
+    const tree = await (isLoose ? indexLoose(archive, fileName, options) : indexArchive(archive, undefined, options));
     const project = await (!isLoose || isListed(tree)
       ? projectIn(tree, archive.name, options)
-      : guessed(tree, "/", { ...options, fileName, isLoneFile: tree.isLoneFile }));
-    if (!options.keepsHeads) tree.heads.clear();
+      : guessed(tree, "/", tree.isLoneFile));
+    tree.dropIdleHeads();
     return project;
   }
   if (options.source === undefined)
@@ -95,18 +103,5 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
       hint: "leave out --tarball to install from a directory",
     });
   const tree = new DirectoryTree({ project: directory, isRelease: false });
-  if (hasSpec(tree, directory)) return openProject({ ...options, packageDir: options.source });
-  return guessed(tree, directory, { ...options, fileName });
-}
-
-async function guessed(tree: SourceTree, top: string, options: ReleaseOptions): Promise<Project> {
-  const { text, root, version, notes, warnings } = await (
-    await import("../guess/release/guess-release.js")
-  ).guessRelease(tree, top, options);
-  const specFile = { name: "the guessed install.yml", text, lossy: false };
-  const spec = await parseSpec(specFile);
-  for (const pkg of spec.packages) pkg.version ??= version;
-  spec.warnings.push(...warnings);
-  tree.roots = { project: root, isRelease: false };
-  return { name: specFile.name, spec, specFile, sources: tree, notes };
+  return hasSpec(tree, directory) ? openProject({ ...options, packageDir: options.source }) : guessed(tree, directory);
 }

@@ -98,7 +98,7 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (mergeConfig && updateConfig) throw contradiction("--merge-config", "--update-config");
-    const project = await projectFrom(flags, source, context, { willApply: flags.yes });
+    const project = await projectFrom(flags, source, context, flags.yes);
     const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

@@ -85,7 +85,7 @@ export default defineCommand({
       directories: directoriesFrom(flags),
       facts: factsFrom(flags),
     };
-    const project = await projectFrom(flags, source, context, { willApply: true, keepsHeads: true });
+    const project = await projectFrom(flags, source, context, true);
     const result = await interruptibly(terminal, {}, ({ signal }) =>
       writePackages(project, { cwd, env, output, release, architecture, signal, ...choices }),
     );

@@ -1,8 +1,10 @@
 // The files that come with a release's programs.
 
+import { posix } from "node:path";
 import { type Found, LICENCE } from "../found.js";
 import { icon } from "../icon.js";
 import { as, type Proposal } from "../proposal.js";
+import type { Command } from "./commands.js";
 
 /** Deeper in a bundled tree, such files belong to its parts: node has npm's pages under lib/. */
 const OWN_DIRECTORY =
@@ -21,6 +23,27 @@ export function forReaders(file: Found, command: string): Proposal | undefined {
   const proposal = manPage(file) ?? shellCompletion(file, command) ?? icon(file, command);
   // A user install has no pixmaps.
   return proposal?.fields.pixmaps ? undefined : proposal;
+}
+
+/**
+ * After --bin, what belongs to a program that is no command any more stays in the tree. Once a command is renamed, so does
+ * all that is not named for one: another version may stand beside this. Only a man page can follow the new name.
+ */
+export function underOwnNames(
+  proposal: Proposal,
+  commands: readonly Command[],
+  guessed: readonly Command[],
+): Proposal[] {
+  const { key, fields } = proposal;
+  const name = posix.basename(fields.dst ?? fields.src ?? "").replace(/^_/, "");
+  const isFor = (command: string): boolean =>
+    name === command || /^[-_.]/.test(name.startsWith(command) ? name.slice(command.length) : "");
+  if (commands.some((command) => isFor(command.name))) return [proposal];
+  const renamed = commands.filter((command) => command.name !== command.usualName);
+  if (renamed.length === 0) return guessed.some((command) => isFor(command.name)) ? [] : [proposal];
+  return renamed
+    .filter(({ usualName }) => key === "man" && fields.dst === undefined && name.startsWith(`${usualName}.`))
+    .map((command) => ({ key, fields: { ...fields, dst: command.name + name.slice(command.usualName.length) } }));
 }
 
 function manPage(file: Found): Proposal | undefined {

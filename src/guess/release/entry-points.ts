@@ -14,6 +14,10 @@ export function isProgram(file: Found): boolean {
   return /^#![ \t]*\//.test(file.head()) || isCompiled(file);
 }
 
+export function isHelper({ name }: Found): boolean {
+  return HELPER.test(name) || INSTALLER.test(name);
+}
+
 export function isForUsers({ directory }: Found): boolean {
   return !directory.split("/").some((name) => NOT_FOR_USERS.test(name));
 }

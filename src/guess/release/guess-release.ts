@@ -1,14 +1,19 @@
 // Guesses the install.yml of a prebuilt release that has none.
+
+import type { Environment } from "../../dirs/variables.js";
+import { childOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
-import { mismatchOf, platformOf } from "../binary.js";
 import { as, destinationOf, type Proposal } from "../proposal.js";
 import { specTextOf } from "../spec-text.js";
-import { forPeople, forReaders } from "./companions.js";
+import { binFlagOf, type Command, chosenCommands, JAR, overlookedAmong } from "./commands.js";
+import { forPeople, forReaders, underOwnNames } from "./companions.js";
+import { mendingOf } from "./desktop-entries.js";
 import { entryPointsOf, isNamedFor, isProgram } from "./entry-points.js";
+import { needsWrapper, startWarningsOf } from "./launchers.js";
 import { commandOf, loneCommandOf, namingOf } from "./names.js";
 import { assertPrebuilt, notAProgram } from "./no-program.js";
-import { contentsOf, type Shipped } from "./shipped-files.js";
+import { contentsOf, type Shipped } from "./release-files.js";
 import { asLink, treeProposals } from "./whole-tree.js";
 
 /** These name no package. */
@@ -17,9 +22,12 @@ const GENERIC_NAME = /^(package|usr|local|opt|s?bin|dist|build|out|release|downl
 export interface ReleaseOptions {
   /** The file's or directory's name as downloaded. */
   fileName: string;
+  isLoneFile?: boolean;
+  env: Environment;
   name?: string;
   version?: string;
-  isLoneFile?: boolean;
+  /** The words of --bin. */
+  bin?: readonly string[];
 }
 
 export interface GuessedRelease {
@@ -28,13 +36,17 @@ export interface GuessedRelease {
   root: string;
   name: string;
   version?: string;
+  commands: string[];
   notes: string[];
   warnings: string[];
 }
 
+/** A file, and a place for it outside the release's own tree. */
+type Placing = [file: Shipped, proposal: Proposal];
+
 /** `top` is the tree's own path of the directory, or of the archive's "/". */
 export async function guessRelease(tree: SourceTree, top: string, options: ReleaseOptions): Promise<GuessedRelease> {
-  const { fileName, isLoneFile } = options;
+  const { fileName, isLoneFile, env, bin = [] } = options;
   const { root, wrappers, files, leftOut } = contentsOf(tree, top);
   const namings = [fileName, ...wrappers].map(namingOf);
   // What the release calls itself finds its programs, whatever the user calls the package.
@@ -43,74 +55,107 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   const version = options.version ?? ownVersion;
 
   const lone = isLoneFile ? files[0] : undefined;
-  if (lone && !isProgram(lone)) throw notAProgram(fileName, lone);
+  if (lone && !isProgram(lone) && !JAR.test(lone.name)) throw notAProgram(fileName, lone);
   const programs = lone ? [lone] : entryPointsOf(files, ownName ?? "");
-  if (!lone) assertPrebuilt(fileName, ownName ?? "", files, programs);
+  if (!lone && bin.length === 0) assertPrebuilt(fileName, ownName ?? "", files, programs);
   // pnpm ships only bin/pnpm.cjs, and is run as pnpm.
   const isOwnScript = (name: string): boolean =>
     name.replace(/\.[cm]?js$/, "") === ownName && !programs.some((file) => file.name === ownName);
-  const commandFor = ({ name }: Shipped): string =>
+  const nameFor = ({ name }: Shipped): string =>
     (lone && (ownName && ownName === options.name ? ownName : loneCommandOf(fileName))) ||
     (isOwnScript(name) && ownName) ||
+    (JAR.test(name) && loneCommandOf(name)) ||
     // perl5.38.0 keeps its version where there is a perl beside it.
     commandOf(name, programs.some((file) => file.name === commandOf(name, ownVersion)) ? undefined : ownVersion);
-  const command = commandFor(programs.find((file) => isNamedFor(ownName ?? "", file)) ?? (programs[0] as Shipped));
-  const name = options.name ?? ownName ?? command;
+  const guessed = programs.map((file) => ({ file, name: nameFor(file), usualName: nameFor(file) }));
+  const commands =
+    bin.length > 0 ? chosenCommands(bin, { name: fileName, files, wrappers, guessed, nameFor }) : guessed;
+  const main = commands.find(({ file }) => isNamedFor(ownName ?? "", file)) ?? (commands[0] as Command);
+  const name = options.name ?? ownName ?? main.name;
 
-  const wanted = new Map<Shipped, Proposal>();
-  // A program that has the name already keeps it from one that would be renamed to it.
-  for (const file of programs.toSorted((a, b) => Number(commandFor(a) !== a.name) - Number(commandFor(b) !== b.name))) {
-    wanted.set(file, as("exe", file, { dst: commandFor(file) === file.name ? undefined : commandFor(file) }));
+  const warnings = startWarningsOf(commands, env);
+  const ownFiles = new Set(commands.map(({ file }) => file));
+  const companions = files.flatMap((file): Placing[] => {
+    const proposal = ownFiles.has(file) ? undefined : forReaders(file, main.usualName);
+    return proposal ? underOwnNames(proposal, commands, guessed).map((each) => [file, each]) : [];
+  });
+  for (const [file, { key, fields }] of companions) {
+    if (key !== "desktop-files") continue;
+    const [bytes] = await tree.read([childOf(root, file.endsAt)]);
+    const { replace, missing } = mendingOf(String(bytes), [main, ...commands], env);
+    fields.replace = replace;
+    if (missing)
+      warnings.push(`the desktop file ${file.path} starts nothing: its Exec is ${missing}, which is not here`);
   }
-  for (const file of files) {
-    const proposal = wanted.get(file) ?? forReaders(file, command);
-    if (proposal) wanted.set(file, proposal);
-  }
+  const placings: Placing[] = [
+    // A program that has the name already keeps it from one that would be renamed to it.
+    ...commands
+      .toSorted((a, b) => Number(a.name !== a.file.name) - Number(b.name !== b.file.name))
+      .map(({ file, name: dst }): Placing => [file, as("exe", file, { dst: dst === file.name ? undefined : dst })]),
+    ...companions,
+  ];
 
-  const apart = proposalsApart(files, wanted);
+  const apart = commands.some(({ file }) => JAR.test(file.name) && needsWrapper(file))
+    ? undefined
+    : proposalsApart(files, placings);
   const notes = [
     apart
       ? "there is no install.yml, so the layout is a guess: each file goes to the directory for its kind"
       : `there is no install.yml, so the layout is a guess: the tree stays whole in libdir/${name}, with links to its programs`,
   ];
   if (leftOut.length > 0) notes.push(`left out what macOS added to the archive: ${someOf(leftOut)}`);
-  const warnings = platformWarnings(programs, commandFor);
+  const overlooked = bin.length > 0 ? [] : overlookedAmong(files, commands).map(({ path }) => path);
+  if (overlooked.length > 0)
+    notes.push(
+      `no command is made for ${someOf(overlooked)}; to choose the commands, name each, as in ${binFlagOf(overlooked[0] as string)}`,
+    );
+  if (
+    !apart &&
+    wrappers.length === 0 &&
+    ["usr/bin/", "etc/"].every((start) => files.some(({ path }) => path.startsWith(start)))
+  )
+    notes.push("if its files lie as they belong under /, pass it to --staged");
   const absolute = files.filter(({ link }) => link?.startsWith("/")).map(({ path }) => path);
   if (absolute.length > 0)
     warnings.push(`absolute symlinks lead out of the tree: ${someOf(absolute)}; if it is an image of /, use --staged`);
-  const proposals = apart ?? [...treeProposals(name, files, programs), ...linksTo(name, wanted, warnings)];
-  return { text: specTextOf(name, proposals, { version }), root, name, version, notes, warnings };
+  const proposals = apart ?? [
+    ...treeProposals(
+      name,
+      files,
+      [...ownFiles].filter((file) => !JAR.test(file.name)),
+    ),
+    ...linksTo(name, placings, warnings),
+  ];
+  const text = specTextOf(name, proposals, { version });
+  return { text, root, name, version, commands: commands.map((command) => command.name), notes, warnings };
 }
 
 /** An entry for each file, if every one has a kind and a destination of its own. */
-function proposalsApart(files: readonly Shipped[], wanted: ReadonlyMap<Shipped, Proposal>): Proposal[] | undefined {
+function proposalsApart(files: readonly Shipped[], placings: readonly Placing[]): Proposal[] | undefined {
+  const placed = new Map<Shipped, Proposal[]>();
+  for (const [file, proposal] of placings) placed.set(file, [...(placed.get(file) ?? []), proposal]);
   const proposals = new Map<string, Proposal>();
   for (const file of files) {
-    const proposal = file.link === undefined ? (wanted.get(file) ?? forPeople(file)) : undefined;
-    if (!proposal || proposals.has(destinationOf(proposal))) return undefined;
-    proposals.set(destinationOf(proposal), proposal);
+    for (const proposal of file.link === undefined ? (placed.get(file) ?? [forPeople(file)]) : [undefined]) {
+      if (!proposal || proposals.has(destinationOf(proposal))) return undefined;
+      proposals.set(destinationOf(proposal), proposal);
+    }
   }
   return [...proposals.values()];
 }
 
-function linksTo(pkg: string, wanted: ReadonlyMap<Shipped, Proposal>, warnings: string[]): Proposal[] {
+function linksTo(pkg: string, placings: readonly Placing[], warnings: string[]): Proposal[] {
   const links = new Map<string, Proposal>();
   const unlinked: string[] = [];
-  for (const [file, proposal] of wanted) {
-    const link = asLink(pkg, file, proposal);
+  for (const [file, proposal] of placings) {
+    // A mended file is a copy of its own.
+    const link = proposal.fields.replace
+      ? proposal
+      : asLink(pkg, file, proposal, proposal.key === "exe" && needsWrapper(file));
     if (link && !links.has(destinationOf(link))) links.set(destinationOf(link), link);
     else unlinked.push(file.path);
   }
   if (unlinked.length > 0)
     warnings.push(`no link is made to ${someOf(unlinked)}: another file has the name, or the path holds an @variable@`);
   return [...links.values()];
-}
-
-function platformWarnings(programs: readonly Shipped[], commandFor: (file: Shipped) => string): string[] {
-  const commands = new Map<string, string[]>();
-  for (const file of programs) {
-    const mismatch = mismatchOf(platformOf(file.head()));
-    if (mismatch) commands.set(mismatch, [...(commands.get(mismatch) ?? []), commandFor(file)]);
-  }
-  return [...commands].map(([mismatch, names]) => `${someOf(names)} ${names.length > 1 ? "are" : "is"} ${mismatch}`);
 }

@@ -1,8 +1,10 @@
 // The errors for a source that holds nothing to run.
 
 import { RinstallError } from "../../errors.js";
+import { someOf } from "../../os/printable.js";
 import { isCompiled, SHARED_LIBRARY } from "../binary.js";
 import { type Found, SKIPPED } from "../found.js";
+import { binFlagOf, JAR } from "./commands.js";
 import { isForUsers, isInBin, isNamedFor } from "./entry-points.js";
 
 /** How to leave a tree in ./stage, by the file that shows the build system. */
@@ -15,6 +17,7 @@ const BUILDS: [file: RegExp, command: string][] = [
   [/^go\.mod$/, 'GOBIN="$PWD/stage/usr/local/bin" go install ./...'],
   [/^(setup\.py|pyproject\.toml)$/, "pip install --root stage ."],
 ];
+const ARCHIVE = /\.(tar(\.\w+)?|t[gx]z|tbz2?|tzst|zip|7z|deb|rpm)$/i;
 const MAKE = 'make && make DESTDIR="$PWD/stage" install';
 const MAKEFILE = /^(GNUm|M|m)akefile$/;
 const COMPILED_LANGUAGE = /\.(c|cc|cpp|cxx|rs|go|zig|hs|ml|java|swift|f90)$/;
@@ -70,6 +73,20 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
     );
   }
   if (programs.length > 0) return;
+  const pathsOf = (pattern: RegExp): string[] => files.filter(({ name }) => pattern.test(name)).map(({ path }) => path);
+  const [archives, jars] = [pathsOf(ARCHIVE), pathsOf(JAR)];
+  if (jars.length > 0)
+    throw new RinstallError("invalid-source", `${fileName} has no program, but Java archives: ${someOf(jars)}`, {
+      hint: `name the one to run, as in ${binFlagOf(jars[0] as string)}`,
+    });
+  if (archives.length > 0)
+    throw new RinstallError("invalid-source", `${fileName} has no program, but another archive: ${someOf(archives)}`, {
+      hint: `unpack ${fileName}, and install that`,
+    });
+  if (files.some(({ name }) => name.endsWith(".class")))
+    throw new RinstallError("invalid-source", `${fileName} holds Java classes, and no program`, {
+      hint: "if Java can run it by itself, end its name in .jar",
+    });
   throw new RinstallError("invalid-source", `${fileName} has no program and no install.yml`, {
     hint: `list its files in an install.yml, or, if they lie as they belong under /, pass the tree to --staged: ${staged}`,
   });

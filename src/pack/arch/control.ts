@@ -1,9 +1,9 @@
 // The control files at the start of an Arch package.
 
 import { createHash } from "node:crypto";
+import { indented } from "../../os/shell.js";
 import { changeOf, fullVersionOf } from "../package/about.js";
 import { digestOf } from "../package/digest.js";
-import { indented } from "../package/shell.js";
 import { unitStepsOf } from "../package/steps.js";
 import type { Parcel, Relation } from "../package/types.js";
 import type { TarMember } from "../tar.js";

@@ -1,8 +1,8 @@
 // The files in a package's DEBIAN directory.
 
+import { when } from "../../os/shell.js";
 import { fullVersionOf } from "../package/about.js";
 import { digestOf } from "../package/digest.js";
-import { when } from "../package/shell.js";
 import { unitStepsOf } from "../package/steps.js";
 import type { Parcel, Relation } from "../package/types.js";
 import { shlibsOf } from "./libraries.js";

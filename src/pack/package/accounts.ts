@@ -1,7 +1,7 @@
 // Making the accounts of a sysusers.d file: with systemd's program if the machine has it, and otherwise with useradd.
 
 import { RinstallError } from "../../errors.js";
-import { commandOf, indented } from "./shell.js";
+import { commandOf, indented } from "../../os/shell.js";
 
 const ACCOUNT = /^[A-Za-z_][\w.-]*\$?$/;
 const NUMBER = /^\d+$/;

@@ -89,8 +89,10 @@ async function parcelOf(format: Format, about: About, layout: PackageLayout, wor
   );
   const byPath = new Map(own.map((claim) => [claim.path, claim]));
   for (const command of commands) {
-    const { path, content } = command;
-    const script = content?.type === "link" ? byPath.get(posix.resolve(parentOf(path), content.target)) : command;
+    const { path, content, runs } = command;
+    const script = byPath.get(
+      content?.type === "link" ? posix.resolve(parentOf(path), content.target) : (runs ?? path),
+    );
     const interpreter = (script && layout.interpreters.get(script)) ?? "";
     // A release may bring its own.
     if (

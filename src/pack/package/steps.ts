@@ -3,8 +3,8 @@
 
 import { readFileSync } from "node:fs";
 import { nameOf, parentOf } from "../../os/paths.js";
+import { commandOf, indented } from "../../os/shell.js";
 import { accountStepsOf, accountsIn } from "./accounts.js";
-import { commandOf, indented } from "./shell.js";
 import type { PackedFile, Steps } from "./types.js";
 
 const UNIT = /\.(service|socket|timer|path)$/;

@@ -1,7 +1,7 @@
 // The spec file. rpm expands macros in all of it, and then looks at how each line starts.
 
+import { commandOf, when } from "../../os/shell.js";
 import { changeOf, fullVersionOf } from "../package/about.js";
-import { commandOf, when } from "../package/shell.js";
 import { unitStepsOf } from "../package/steps.js";
 import type { About, Parcel, Relation } from "../package/types.js";
 import { fileLinesOf } from "./files.js";

@@ -5,13 +5,15 @@ import { MIB } from "../../input/text.js";
 import { nameOf } from "../../os/paths.js";
 import { createHasher } from "../../record/checksum.js";
 import { RELEASE_MARKER } from "../lookup.js";
-import { type ArchiveFile, type Content, HEAD_BYTES } from "../types.js";
+import { type ArchiveFile, type Content, HEAD_BYTES, headLengthFor } from "../types.js";
 import { assertWithinLimits, beyondLimit } from "./failures.js";
 import type { ArchiveMember } from "./member.js";
 import { type Sink, scanArchive } from "./scan.js";
 import type { Spool } from "./spool.js";
 import type { ArchiveTree, Item } from "./tree.js";
 
+/** Past this much for all files, a head is only the short one. */
+const MAX_HEAD_BYTES = 48 * 1024 * 1024;
 const MAX_PATH_LENGTH = 4095;
 /** One deep path implies thousands of directories, nearly as long. No record could hold more than this. */
 const MAX_ALL_PATHS_LENGTH = 256 * MIB;
@@ -94,6 +96,8 @@ export async function checkMembersInto(
       throw beyondLimit(`paths that are together longer than the limit of ${MAX_ALL_PATHS_LENGTH / MIB} MiB`);
   }
 
+  let headBytes = 0;
+
   function onMember(member: ArchiveMember, index: number): Sink | undefined {
     const item = itemOf(member, index);
     if (index === 1)
@@ -108,13 +112,15 @@ export async function checkMembersInto(
       return undefined;
     }
     let [start, size] = ["", 0];
+    const wanted = (): number => (headBytes < MAX_HEAD_BYTES ? headLengthFor(start) : HEAD_BYTES);
     // Holes would fill the spool, so such a member waits for a second pass.
     if (member.isSparse) content.isSparse = true;
     else content.spooledAt = spool?.length;
     hasher.reset();
     return {
       write: (bytes) => {
-        if (start.length < HEAD_BYTES) start += bytes.toString("latin1", 0, HEAD_BYTES - start.length);
+        for (let at = 0; at < bytes.length && start.length < wanted(); at = start.length - size)
+          start += bytes.toString("latin1", at, at + wanted() - start.length);
         hasher.update(bytes);
         if (!member.isSparse) spool?.append(bytes);
         size += bytes.length;
@@ -124,6 +130,7 @@ export async function checkMembersInto(
         if (member.lacksMode && PROGRAM_MAGIC.some((magic) => start.startsWith(magic))) item.mode = 0o755;
         content.checksum = hasher.finish();
         tree.heads.set(content, start);
+        headBytes += start.length;
         if (start.startsWith(APPLE_DOUBLE_MAGIC)) appleDoubles.add(content);
         enter(member, item);
       },

@@ -1,6 +1,8 @@
 import { RinstallError } from "../../errors.js";
 import type { ArchiveFile, Content, FetchOptions } from "../types.js";
 import { checkMembersInto } from "./check-members.js";
+import { isListed } from "./find-project.js";
+import { assertRunnableJar } from "./jar.js";
 import { ANY_NAME, type Sink, scanArchive } from "./scan.js";
 import { Spool } from "./spool.js";
 import { StoredFile } from "./stored-file.js";
@@ -16,6 +18,23 @@ export async function indexArchive(
   const tree: ArchiveTree = new ArchiveTree((paths) => readMembers(archive, tree, paths));
   await checkMembersInto(tree, archive, loneName, spool);
   return tree;
+}
+
+/** The same for what may be a single program too. A runnable jar is one, and not a zip of classes. */
+export async function indexLoose(
+  archive: ArchiveFile,
+  fileName: string,
+  options: Partial<FetchOptions>,
+): Promise<ArchiveTree> {
+  const loneName = fileName.replace(/\.(gz|xz|zst|bz2)$/, "");
+  if (/\.jar$/i.test(fileName)) {
+    const tree = await indexArchive(archive, loneName);
+    if (!tree.isLoneFile && !isListed(tree)) {
+      await assertRunnableJar(tree, fileName);
+      archive.isOpaque = true;
+    }
+  }
+  return indexArchive(archive, loneName, options);
 }
 
 async function readMembers(archive: ArchiveFile, tree: ArchiveTree, paths: string[]): Promise<Buffer[]> {

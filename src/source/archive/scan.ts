@@ -34,7 +34,7 @@ export async function scanArchive(
   let file: StoredFile | undefined;
   try {
     file = await StoredFile.open(archive);
-    const members = membersOf.bind(undefined, file, loneName);
+    const members = (archive.isOpaque ? asOneMember : membersOf).bind(undefined, file, loneName);
     for await (const member of looksAhead ? lookingAhead(name, members) : members()) {
       declared += member.size;
       assertWithinLimits(name, declared, count + 1);
@@ -51,4 +51,9 @@ export async function scanArchive(
   } finally {
     await file?.close();
   }
+}
+
+async function* asOneMember(file: StoredFile, loneName: string = ANY_NAME): AsyncGenerator<ArchiveMember> {
+  const [path, linkTarget] = [Buffer.from(loneName), Buffer.alloc(0)];
+  yield { path, type: "file", mode: 0o644, size: 0, mtime: 0, linkTarget, content: file.pieces(), isLone: true };
 }

@@ -3,6 +3,7 @@ import { isReleaseBookkeeping, relativeTo } from "../lookup.js";
 import type { Content, FileSource, Roots, Source, SourceTree } from "../types.js";
 
 const MAX_SYMLINK_HOPS = 40;
+const CODE = /^(#!|.ELF|!<arch>)/s;
 
 export type Item = Source & { content?: Content };
 
@@ -15,6 +16,7 @@ export class ArchiveTree implements SourceTree {
   readonly items = new Map<string, Item>([["/", { type: "directory", path: "/", mode: 0o755 }]]);
   /** The start of each file, one character for each byte. */
   readonly heads = new Map<Content, string>();
+  private readonly looked = new Set<Content>();
   /** The length of all paths together, with those of the directories that the members only imply. */
   pathLength = 0;
   /** The path of each name in each directory. A walk through these builds no path, which would cost its whole length. */
@@ -69,7 +71,15 @@ export class ArchiveTree implements SourceTree {
   }
 
   headOf(path: string): Buffer {
-    return Buffer.from(this.heads.get(this.contentOf({ path })) ?? "", "latin1");
+    const content = this.contentOf({ path });
+    this.looked.add(content);
+    return Buffer.from(this.heads.get(content) ?? "", "latin1");
+  }
+
+  /** Frees memory after a guess. Only programs, and what that guess looked at, are asked for again. */
+  dropIdleHeads(): void {
+    for (const [content, head] of this.heads)
+      if (!this.looked.has(content) && !CODE.test(head)) this.heads.delete(content);
   }
 
   describe(path: string): string {
