@@ -21,14 +21,27 @@ export interface PackageDetails {
 }
 
 export interface Origin {
-  type: "directory" | "archive" | "url";
-  /** An absolute path, or a URL without credentials. */
+  type: "directory" | "archive" | "url" | "github";
+  /** An absolute path, a URL without credentials, or github:OWNER/REPO with any @TAG that the user gave. */
   location: string;
   sha256?: string;
   /** How the files found their places, if not by an install.yml. */
   layout?: "guessed" | "staged";
   /** The words of --bin, which an update repeats. */
   bin?: string[];
+  github?: GithubOrigin;
+}
+
+/** The very release and asset that a package came from. */
+export interface GithubOrigin {
+  /** The API's address, without a trailing slash. */
+  api: string;
+  /** OWNER/REPO. */
+  repository: string;
+  tag: string;
+  /** In ISO 8601. */
+  published?: string;
+  asset: string;
 }
 
 interface EntryBase {
