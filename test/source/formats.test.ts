@@ -23,6 +23,7 @@ function make(box, script) {
 const tarThrough = (filter) => `tar -cf ../t install.yml d; (${filter}) < ../t > ../a`;
 const inTwo = (program, between = ":") => `head -c 1300 ../t | ${program}; ${between}; tail -c +1301 ../t | ${program}`;
 const zipped = (flags) => `zip -qry ${flags} ../a.zip install.yml d; mv ../a.zip ../a`;
+const surrounded = (before, after) => `(${before}; cat ../a; ${after}) > ../b; mv ../b ../a`;
 /** Each member is a name, its content, the writer's system and the attributes. */
 const pythonZip = (members, method = "DEFLATED") => `python3 - <<'END'
 import zipfile
@@ -49,6 +50,9 @@ describe.for([
   // Some builds of zip refuse a symlink together with data descriptors.
   ["zip", `rm d/link; ${zipped("-fd")}`],
   ["bsdtar", "bsdtar --format=zip -cf ../a install.yml d"],
+  ...["--format=zip", "-j", "--zstd"].map((flag) => ["bsdtar", `bsdtar ${flag} -cf - install.yml d | cat > ../a`]),
+  ...["", "-fz"].map((flags) => ["zip", `${zipped(flags)}; ${surrounded("echo stub", "echo signature")}`]),
+  ["zip", `${zipped("")}; ${surrounded("echo stub", ":")}; mv ../a ../a.zip; zip -qA ../a.zip; mv ../a.zip ../a`],
 ])("%s: %s", ([tool, script]) => {
   test.skipIf(lacks(tool))("installs what the directory does", () => {
     const box = new Sandbox({ ...SPEC, "d/é 語": "text", "d/a\\b": "", "d/sub/run": "#!/bin/sh\n" });
@@ -117,6 +121,13 @@ describe.for([
     "leads through a symlink",
   ],
   ["zip", `${zipped("")}; gzip ../a; mv ../a.gz ../a`, "compression around a zip"],
+  ["zip", `${zipped("")}; ${surrounded("echo '#!/bin/sh'", ":")}`, "uses a program before a zip"],
+  // What is left ends with a whole zip, which is only a member.
+  ["zip", "zip -q in.zip install.yml d; zip -q0 ../o.zip in.zip; head -c -40 ../o.zip > ../a", "ends too early"],
+  ...["bzip2", "zstd"].map((tool) => [tool, tarThrough(inTwo(tool, "head -c 9 /dev/zero")), "data after its padding"]),
+  ["tar", tarThrough("head -c 2048"), "ends too early"],
+  ...[1100, 1536, 1538].map((size) => ["gzip", tarThrough(`head -c ${size} | gzip`), "ends too early"]),
+  ["gzip", tarThrough("head -c 2048 | gzip | head -c -8"), "is damaged"],
   ["xz", tarThrough("xz --sparc --lzma2"), "uses the xz filter SPARC"],
   ["zstd", tarThrough("zstd --long=30"), "limit of 128 MiB"],
 ])("%s %#", ([tool, script, message]) => {
@@ -159,6 +170,25 @@ test.skipIf(lacks("zip")).for([
   bytes.writeUInt32LE(claimed, bytes.lastIndexOf("PK\x01\x02") + 24);
   fs.writeFileSync(box.path("a"), bytes);
   await expect(indexArchive({ name: "a", file: box.path("a") })).rejects.toThrow("d has a wrong size");
+});
+
+describe.for(["gzip", "xz", "zstd", "bzip2"])("in %s", (tool) => {
+  test.skipIf(lacks(tool)).for([2048, 2100])("a tar may end at byte %i, without its closing blocks", (size) => {
+    const box = new Sandbox({ ...SPEC, d: "data" });
+    make(box, tarThrough(`head -c ${size} | ${tool}`));
+    box.install("--tarball", "../a");
+    expect(box.read("prefix/share/foo/d")).toBe("data");
+  });
+});
+
+test.skipIf(lacks("zip")).for([
+  ["a script", surrounded("echo '#!/bin/sh'", ":"), ["/", "/tool"]],
+  ["a tar", "tar -C .. -cf ../b a; mv ../b ../a", ["/", "/a"]],
+  ["other text", surrounded("echo stub", ":"), ["/", "/install.yml", "/d"]],
+])("%s that ends with a zip is read as what it is", async ([, script, paths]) => {
+  const box = new Sandbox({ ...SPEC, d: "data" });
+  make(box, `${zipped("")}; ${script}`);
+  expect([...(await indexArchive({ name: "a", file: box.path("a") }, "tool")).items.keys()]).toEqual(paths);
 });
 
 test.skipIf(lacks("zip"))("a zip keeps times to the second", async () => {

@@ -37,6 +37,10 @@ export async function statedSizeOf(file: StoredFile): Promise<number> {
   return compression ? (compression.statedSizeOf?.(file) ?? 0) : file.size();
 }
 
+export async function isCompressed(file: StoredFile): Promise<boolean> {
+  return (await compressionOf(file)) !== undefined;
+}
+
 /** The content decides, not the name. */
 async function compressionOf(file: StoredFile): Promise<Compression | undefined> {
   const start = await file.magic();

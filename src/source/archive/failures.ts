@@ -9,8 +9,16 @@ const UNPACK_IT_YOURSELF = "if you trust it, unpack it yourself and install from
 const NAMELESS = Symbol("an archive");
 
 export function damaged(reason: string): RinstallError {
+  return invalid(`is damaged: ${reason}`);
+}
+
+export function unrecognised(): RinstallError {
+  return invalid("is not a tar archive or a zip, unless its start is damaged");
+}
+
+function invalid(message: string): RinstallError {
   const hint = "fetch it again; it must be a zip, or a tar that is plain or has gzip, xz, zstd or bzip2 compression";
-  return new RinstallError("invalid-archive", `is damaged: ${reason}`, { hint, cause: NAMELESS });
+  return new RinstallError("invalid-archive", message, { hint, cause: NAMELESS });
 }
 
 export function unsupported(feature: string): RinstallError {

@@ -1,4 +1,4 @@
-import { decompressed, statedSizeOf } from "./decompress.js";
+import { decompressed, isCompressed, statedSizeOf } from "./decompress.js";
 import { assertWithinLimits, MAX_MEMBERS, unsupported } from "./failures.js";
 import type { ArchiveMember } from "./member.js";
 import { magicOf, type StoredFile } from "./stored-file.js";
@@ -24,6 +24,8 @@ const UNSUPPORTED: Record<string, RegExp> = {
   "several volumes": /^504b0708/,
   "the 7z format": /^377abcaf271c/,
 };
+/** A script, or ELF, Mach-O or Windows code. */
+const PROGRAM = /^(2321|7f454c46|cffaedfe|cafebabe|4d5a)/;
 /** Room for headers and padding, on top of the limit on content. */
 const MAX_TAR_OVERHEAD_BYTES = MAX_MEMBERS * 2 * TAR_BLOCK;
 
@@ -34,7 +36,23 @@ export async function* membersOf(file: StoredFile, loneName?: string): AsyncGene
     if (pattern.test(magic)) throw unsupported(feature);
   }
   const read = await formatOf(magic)?.reader();
-  yield* read ? read(file) : membersOfStream(file, loneName);
+  yield* read ? read(file) : ((await membersAfterStub(file, loneName)) ?? membersOfStream(file, loneName));
+}
+
+/**
+ * Of a zip that follows something else, if this is one. A program that carries a zip, as an executable jar does, is
+ * never opened, since a later pass could not tell whether the first had taken it whole.
+ */
+async function membersAfterStub(
+  file: StoredFile,
+  loneName?: string,
+): Promise<AsyncGenerator<ArchiveMember> | undefined> {
+  const start = await file.read(0, TAR_BLOCK);
+  const isProgram = PROGRAM.test(magicOf(start));
+  if ((isProgram && loneName !== undefined) || resemblesTar(start) || (await isCompressed(file))) return undefined;
+  const extent = await (await import("./zip/extent.js")).extentOfZip(file);
+  if (extent && isProgram) throw unsupported("a program before a zip");
+  return extent && (await import("./zip/read.js")).membersOfZipAt(file, extent);
 }
 
 function formatOf(start: string): Format | undefined {
@@ -63,7 +81,8 @@ async function* membersOfStream(file: StoredFile, loneName?: string): AsyncGener
         yield piece;
       }
     }
-    if (loneName === undefined || resemblesTar(start)) yield* membersOfTar(whole(MAX_TAR_OVERHEAD_BYTES));
+    if (loneName === undefined || resemblesTar(start))
+      yield* membersOfTar(whole(MAX_TAR_OVERHEAD_BYTES), await isCompressed(file));
     else {
       const [path, linkTarget] = [Buffer.from(loneName), Buffer.alloc(0)];
       yield { path, type: "file", mode: 0o755, size: 0, mtime: 0, linkTarget, content: whole(0), isLone: true };

@@ -4,6 +4,7 @@ import bzip2 from "unbzip2-stream/lib/bzip2.js";
 import { MIB } from "../../../input/text.js";
 import { damaged } from "../failures.js";
 import { PIECE_BYTES } from "../stored-file.js";
+import { skipPadding } from "./padding.js";
 
 const BYTES_PER_LEVEL = 100_000;
 /** 900,000 symbols of 20 bits, and the tables. The decoder cannot wait for input, so this much is read ahead. */
@@ -54,7 +55,7 @@ export async function* decodedBzip2(stored: AsyncGenerator<Buffer>): AsyncGenera
   }
 
   await readAhead();
-  while (bit < ahead.length * 8) {
+  while (bit < ahead.length * 8 && ahead[bit >> 3] !== 0) {
     const size = decoding(() => decoder.header(bits)) * BYTES_PER_LEVEL;
     for (let sum: number | null = 0; sum !== null; ) {
       const before: number = sum;
@@ -64,5 +65,6 @@ export async function* decodedBzip2(stored: AsyncGenerator<Buffer>): AsyncGenera
       await readAhead();
     }
   }
+  await skipPadding(ahead.subarray(bit >> 3), stored);
   if (filled > 0) yield piece.subarray(0, filled);
 }

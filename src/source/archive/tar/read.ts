@@ -1,11 +1,11 @@
 // A reader of our own, because node-tar gives wrong names and bytes for sparse members without an error, cuts a pax
 // name at a newline, and refuses bsdtar's long link targets. What this one cannot read right, it refuses.
 import { MIB } from "../../../input/text.js";
-import { beyondLimit, damaged, unsupported } from "../failures.js";
+import { beyondLimit, damaged, unrecognised, unsupported } from "../failures.js";
 import type { ArchiveMember } from "../member.js";
 import { Input } from "../stream-input.js";
 import { contentOf, gnuStretches, paxStretches, type Stretches } from "./content.js";
-import { type Header, headerOf, paddingAfter, TAR_BLOCK, untilNul } from "./header.js";
+import { type Header, headerOf, paddingAfter, resemblesTar, TAR_BLOCK, untilNul } from "./header.js";
 import { type Overrides, overridesOf } from "./pax.js";
 
 const MAX_EXTENSION_BYTES = 16 * MIB;
@@ -38,13 +38,23 @@ const EXTENSIONS: Record<string, (body: Buffer) => Overrides> = {
   K: (body) => ({ linkTarget: untilNul(body) }),
 };
 
-/** Reads the v7, ustar, pax and GNU formats. */
-export async function* membersOfTar(pieces: AsyncGenerator<Buffer>): AsyncGenerator<ArchiveMember> {
+/**
+ * Reads the v7, ustar, pax and GNU formats. With `isEndChecked`, `pieces` fails if it is cut short, as a decompressor
+ * does, so the closing blocks are not needed to show that no member is lost.
+ */
+export async function* membersOfTar(
+  pieces: AsyncGenerator<Buffer>,
+  isEndChecked: boolean,
+): AsyncGenerator<ArchiveMember> {
   const input = new Input(pieces);
   let global: Overrides = {};
   let own: Overrides | undefined;
   try {
-    for (let header = await nextHeader(input, true); header; header = await nextHeader(input, false)) {
+    for (
+      let header = await nextHeader(input, { isFirst: true });
+      header;
+      header = await nextHeader(input, { isEndChecked })
+    ) {
       const extension = EXTENSIONS[header.flag];
       if (header.flag === "M") throw unsupported("several volumes");
       if (extension) {
@@ -66,14 +76,14 @@ export async function* membersOfTar(pieces: AsyncGenerator<Buffer>): AsyncGenera
 }
 
 /** Nothing at the end of the archive. */
-async function nextHeader(input: Input, isFirst: boolean): Promise<Header | undefined> {
+async function nextHeader(input: Input, { isFirst = false, isEndChecked = false }): Promise<Header | undefined> {
   const block = await input.upTo(TAR_BLOCK);
   const header = headerOf(block);
   if (header) return header;
   const isWhole = block.length === TAR_BLOCK;
   // One empty block with data after it is a header that was wiped out, not the end.
-  if (isWhole && isEmpty(block) && isEmpty(await input.upTo(TAR_BLOCK))) return undefined;
-  if (isFirst) throw damaged("it is not a tar archive");
+  if ((isWhole || isEndChecked) && isEmpty(block) && isEmpty(await input.upTo(TAR_BLOCK))) return undefined;
+  if (isFirst && !resemblesTar(block)) throw unrecognised();
   throw damaged(isWhole ? "a header has a wrong checksum" : "it ends too early");
 }
 

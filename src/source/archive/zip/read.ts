@@ -7,6 +7,7 @@ import { assertWithinLimits, beyondLimit, damaged, MAX_MEMBERS, unsupported } fr
 import type { ArchiveMember } from "../member.js";
 import { PIECE_BYTES, type StoredFile } from "../stored-file.js";
 import { attributesOf, isFinderData, pathOf } from "./entry.js";
+import { ENTRY_MAGIC, type Extent, extentOfZip } from "./extent.js";
 
 const [STORED, DEFLATE] = [0, 8];
 const OTHER_METHODS: Record<number, string> = {
@@ -18,11 +19,13 @@ const OTHER_METHODS: Record<number, string> = {
   98: "PPMd",
 };
 const MAX_LINK_BYTES = 4095;
-const DIRECTORY_ENTRY_MAGIC = "PK\x01\x02";
 
 /** yauzl reads only headers through this, and so never owns the descriptor. */
 class HeaderReader extends RandomAccessReader {
-  constructor(private readonly file: StoredFile) {
+  constructor(
+    private readonly file: StoredFile,
+    private readonly start: number,
+  ) {
     super();
   }
 
@@ -34,18 +37,26 @@ class HeaderReader extends RandomAccessReader {
     done: (error: Error | null) => void,
   ): void {
     this.file
-      .read(position, length)
+      .read(this.start + position, length)
       .then((bytes) => done(bytes.copy(into, offset) < length ? damaged("it ends too early") : null))
       .catch(done);
   }
 }
 
+/** Of a file that starts as a zip. One that lies further in is a member, which shows only if this one is cut short. */
 export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMember> {
+  const extent = await extentOfZip(file);
+  if (extent && extent.start > 0) throw damaged("it ends too early, or its zip headers are invalid");
+  yield* membersOfZipAt(file, extent ?? { start: 0, end: await file.size() });
+}
+
+export async function* membersOfZipAt(file: StoredFile, extent: Extent): AsyncGenerator<ArchiveMember> {
   const crc = await createCRC32();
-  let room = await file.size();
+  let room = extent.end - extent.start;
   try {
     const options = { autoClose: false, decodeStrings: false, validateEntrySizes: false };
-    const open = (): Promise<ZipFile> => fromRandomAccessReaderPromise(new HeaderReader(file), room, options);
+    const open = (): Promise<ZipFile> =>
+      fromRandomAccessReaderPromise(new HeaderReader(file, extent.start), room, options);
     const zip = await open();
     if (zip.entryCount > MAX_MEMBERS) throw beyondLimit(`more than the limit of ${MAX_MEMBERS} members`);
     let stated = 0;
@@ -57,13 +68,13 @@ export async function* membersOfZip(file: StoredFile): AsyncGenerator<ArchiveMem
       room -= entry.compressedSize;
       if (room < 0) throw damaged("its members are larger than itself");
       const path = pathOf(entry);
-      const start = await startOf(zip, entry);
+      const start = extent.start + (await startOf(zip, entry));
       if (isFinderData(path)) continue;
       yield await memberOf(entry, path, checked(contentOf(file, start, entry), entry, crc));
     }
     // No checksum covers the count of members.
-    const next = await file.read(Number(zip.readEntryCursor), DIRECTORY_ENTRY_MAGIC.length);
-    if (next.toString() === DIRECTORY_ENTRY_MAGIC) throw damaged("it has more members than it says");
+    const next = await file.read(extent.start + Number(zip.readEntryCursor), ENTRY_MAGIC.length);
+    if (next.toString() === ENTRY_MAGIC) throw damaged("it has more members than it says");
   } catch (error) {
     throw error instanceof RinstallError ? error : refusalFor((error as Error).message);
   }

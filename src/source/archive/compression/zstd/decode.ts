@@ -3,6 +3,7 @@
 import { ZSTDDecoder } from "zstddec/stream";
 import { beyondLimit, damaged, unsupported } from "../../failures.js";
 import { PIECE_BYTES } from "../../stored-file.js";
+import { skipPadding } from "../padding.js";
 
 interface Zstd {
   memory: { buffer: ArrayBuffer };
@@ -45,6 +46,7 @@ export async function* decodedZstd(stored: AsyncGenerator<Buffer>): AsyncGenerat
     for await (const piece of stored) {
       piece.copy(heap(), input);
       for (let [read, written] = [0, 0]; read < piece.length || (isInFrame && written === PIECE_BYTES); ) {
+        if (!isInFrame && piece[read] === 0) return await skipPadding(piece.subarray(read), stored);
         [input, piece.length, read, output, PIECE_BYTES, 0].forEach((word, index) => {
           heap().writeUInt32LE(word, cursors + 4 * index);
         });
