@@ -1,8 +1,6 @@
 // What the name of a download says: "ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz" is ripgrep 14.1.1.
-import { isPlatform, type Token, textOf, tokensOf } from "./name-tokens.js";
+import { isPlatform, PACKING, type Token, textOf, tokensOf } from "../../source/name-tokens.js";
 
-/** wget numbers a second download after its ending. */
-const PACKING = /(\.(tar|t[gx]z|tbz2?|tzst|gz|xz|bz2|zstd?|zip|appimage|jar))+(\.\d+)?$/i;
 const RUNNABLE_PACKING = /(?<=.)\.(appimage|jar)$/i;
 /** A browser numbers a second download before what it takes for the ending. */
 const COPY_NUMBER = /(?<=\S) ?\(\d+\)(?=$|\.)/;

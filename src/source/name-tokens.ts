@@ -1,4 +1,8 @@
 // Cuts a file's name into words, and tells which of them speak of a platform or a version.
+
+/** The endings that rinstall reads. wget numbers a second download after its ending. */
+export const PACKING = /(\.(tar|t[gx]z|tbz2?|tzst|gz|xz|bz2|zstd?|zip|appimage|jar))+(\.\d+)?$/i;
+
 const SEPARATOR = "[-_. ]|\\+(?=[a-z\\d])";
 const END = `(?=$|${SEPARATOR})`;
 
