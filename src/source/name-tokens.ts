@@ -6,10 +6,31 @@ export const PACKING = /(\.(tar|t[gx]z|tbz2?|tzst|gz|xz|bz2|zstd?|zip|appimage|j
 const SEPARATOR = "[-_. ]|\\+(?=[a-z\\d])";
 const END = `(?=$|${SEPARATOR})`;
 
-const SYSTEM =
-  "(?:many|musl)?linux(?:[-_]?(?:32|64)|\\d+)?|ubuntu[-_.]?\\d\\d\\.?(?:04|10)(?!\\.\\d)|darwin|mac(?:osx?)?|osx|win(?:dows|32|64)?|(?:free|net|open)bsd|dragonfly|illumos|solaris|android";
-const PROCESSOR =
-  "(?:x86[-_]64|amd64)(?:v[1-4])?|x86|x64|intel[-_]?64|i[3-6]86|386|ia32|aarch64|arm(?:64|hf|el|v\\d[a-z]*)?|riscv64(?:gc)?|(?:ppc|powerpc)64(?:le|el)?|s390x|loong(?:arch)?64|(?:32|64)-?bit|universal2?";
+/** Spellings by Node's name for what they mean. */
+const SYSTEMS = {
+  linux: "(?:many|musl)?linux(?:[-_]?(?:32|64)|\\d+)?|ubuntu[-_.]?\\d\\d\\.?(?:04|10)(?!\\.\\d)",
+  darwin: "darwin|mac(?:osx?)?|osx",
+  win32: "win(?:dows|32|64)?",
+  freebsd: "freebsd",
+  netbsd: "netbsd",
+  openbsd: "openbsd",
+  dragonfly: "dragonfly",
+  sunos: "illumos|solaris",
+  android: "android",
+};
+const PROCESSORS = {
+  x64: "(?:x86[-_]64|amd64)(?:v[1-4])?|x64|intel[-_]?64|64-?bit",
+  ia32: "x86|i[3-6]86|386|ia32|32-?bit",
+  arm64: "aarch64|arm64|armv8",
+  arm: "arm(?:hf|el|v\\d[a-z]*)?",
+  riscv64: "riscv64(?:gc)?",
+  ppc64: "(?:ppc|powerpc)64(?:le|el)?",
+  s390x: "s390x",
+  loong64: "loong(?:arch)?64",
+  universal: "universal2?",
+};
+const SYSTEM = Object.values(SYSTEMS).join("|");
+const PROCESSOR = Object.values(PROCESSORS).join("|");
 const QUALIFIER = "unknown|pc|apple|(?:gnu|musl)(?:eabi(?:hf)?)?|glibc\\d*|msvc|ubuntu|alpine|static|bin|stable";
 
 const STAGE = "(?:alpha|beta|rc|pre|preview|dev|nightly|snapshot|canary|milestone|post)\\d*|m\\d+";
@@ -63,4 +84,11 @@ export function textOf(tokens: readonly Token[]): string {
 
 export function isPlatform(token: Token | undefined): boolean {
   return token?.kind === "system" || token?.kind === "processor";
+}
+
+const MEANINGS = Object.entries({ ...SYSTEMS, ...PROCESSORS });
+
+/** Node's name for the system or processor that a token spells: "darwin" for "macOS", and "x64" for "amd64". */
+export function meaningOf({ text }: Token): string | undefined {
+  return MEANINGS.find(([, spellings]) => new RegExp(`^(?:${spellings})$`, "i").test(text))?.[0];
 }
