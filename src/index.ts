@@ -9,7 +9,7 @@ import { summariesOf } from "./inspect/list.js";
 import type { AddedPath, Finding, PackageSummary } from "./inspect/types.js";
 import { verify } from "./inspect/verify.js";
 import { changesDisk, type Plan as EnginePlan, type Planner } from "./plan/types.js";
-import { type OperationView, viewOf } from "./plan/view.js";
+import { type OperationView, type VersionView, versionsOf, viewOf } from "./plan/view.js";
 import type { Project as EngineProject } from "./source/types.js";
 import { openInstallation } from "./verbs/inspect.js";
 import { type PackagePlanner, prepareInstall } from "./verbs/install.js";
@@ -86,6 +86,8 @@ export interface RollbackOptions extends SiteOptions {
 }
 
 export interface Plan {
+  /** One for each package. */
+  readonly versions: readonly Readonly<VersionView>[];
   readonly operations: readonly Readonly<Operation>[];
   readonly warnings: readonly string[];
   readonly notes: readonly string[];
@@ -213,10 +215,11 @@ function publish<Options extends SiteOptions>(
     const full = located(options);
     const planner = await prepare(full);
     const plan = await planner.plan();
-    const { notes, refreshes } = advise(plan, planner.directories, full.env);
+    const { warnings, notes, refreshes } = advise(plan, planner.directories, full.env);
     const published: Plan = {
+      versions: versionsOf(plan),
       operations: viewOf(plan),
-      warnings: [...planner.directories.warnings, ...plan.warnings],
+      warnings: [...planner.directories.warnings, ...plan.warnings, ...warnings],
       notes: [...plan.notes, ...notes],
       refresh: refreshes.map(({ command }) => command),
     };

@@ -3,10 +3,12 @@ import type { Environment } from "../dirs/variables.js";
 import type { Plan } from "../plan/types.js";
 import { type Refresh, refreshesOf } from "./caches.js";
 import { changesOf } from "./changed-directories.js";
+import { hiddenCommandWarnings } from "./commands.js";
 import { readerNotes } from "./readers.js";
 import { Search } from "./search-paths.js";
 
 export interface Advice {
+  warnings: string[];
   notes: string[];
   refreshes: Refresh[];
 }
@@ -16,6 +18,7 @@ export function advise(plan: Plan, directories: Directories, env: Environment): 
   const changes = changesOf(plan);
   const search = new Search(plan.site, env);
   return {
+    warnings: search.isStaged ? [] : hiddenCommandWarnings(plan, directories, search, env.PATH),
     // Other systems build the same readers with other directories.
     notes: process.platform === "linux" ? readerNotes(changes, directories, search) : [],
     refreshes: search.isStaged ? [] : refreshesOf(changes, directories, search),

@@ -67,7 +67,7 @@ export class Search {
     return bases.map((base) => `${base}${rest}`.replace(/\/+/g, "/").replace(/(?<=.)\/$/, ""));
   }
 
-  private isSame(one: string, other: string): boolean {
+  isSame(one: string, other: string): boolean {
     if (one === other) return true;
     try {
       return this.disk.directory(one).location === this.disk.directory(other).location;

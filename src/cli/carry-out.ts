@@ -50,7 +50,7 @@ export async function interruptibly<T>(
   const controller = new AbortController();
   const stop = (signal: NodeJS.Signals): void => controller.abort(signal);
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  const bar = terminal.canRedraw && !terminal.quiet ? new ProgressBar(terminal) : undefined;
+  const bar = ProgressBar.on(terminal);
   try {
     return await work({
       signal: controller.signal,

@@ -51,6 +51,7 @@ async function dispatch(words: string[], context: Context): Promise<number | und
   const own = rest.includes("--") ? rest.slice(0, rest.indexOf("--")) : rest;
   terminal.json = own.includes("--json"); // Before parsing, so that a usage error is JSON too.
   const wantsHelp = name === "help" || words.length === 0 || own.includes("-h") || own.includes("--help");
+  if (name === "package") refuseVersionSlip(words, own);
   if (own.includes("--version") || (name === undefined && own.includes("-V"))) {
     terminal.print(`rinstall ${version}\n`);
     return;
@@ -80,6 +81,15 @@ async function dispatch(words: string[], context: Context): Promise<number | und
     return (await import("./other-sites.js")).pointToOtherSite(error, command, operands, flags, full);
   });
   return status ?? 0;
+}
+
+/** Printing our own version in place of building a package would pass for success. */
+function refuseVersionSlip(words: readonly string[], own: readonly string[]): void {
+  const isAlone = words.at(-2) === "package" && words.at(-1) === "--version";
+  if (isAlone || !own.some((word) => /^--version(=|$)/.test(word))) return;
+  throw new RinstallError("usage", "--version asks for rinstall's own version, and builds no package", {
+    hint: "give the package's version with --pkg-version VERSION",
+  });
 }
 
 /** The command is the first word after the global flags. Any other flag there means `install`, as it once did. */

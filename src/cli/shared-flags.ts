@@ -28,6 +28,10 @@ export const CHANGE_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const VERBOSE_FLAGS = {
+  verbose: { names: "-v,--verbose", description: "Print a line for every file, where a terminal would fold them" },
+} as const satisfies Flags;
+
 export const REFRESH_FLAGS = {
   refresh: { names: "--refresh", description: "Afterwards run ldconfig and the like, where the changed files need it" },
 } as const satisfies Flags;

@@ -1,14 +1,22 @@
 import { accessSync, constants, existsSync, type Stats } from "node:fs";
 import { hasCode, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, lineageOf, parentOf } from "../os/paths.js";
+import type { PackageRecord } from "../record/model.js";
 import { signatureOf } from "../record/stamp.js";
-import { SAVED } from "../record/state.js";
+import { readRecord, SAVED } from "../record/state.js";
 import type { Access } from "./access/rule.js";
 import type { Disk } from "./disk/disk.js";
 import { UnmovableFiles } from "./disk/unmovable.js";
 import { directoryModeAt, type Site } from "./site.js";
 import type { Keep, Operation, Plan, Write } from "./types.js";
-import { changesFile, changesVisibly, EMPTIED_DIRECTORY, type Retiming } from "./types.js";
+import {
+  changesFile,
+  changesVisibly,
+  EMPTIED_DIRECTORY,
+  type Retiming,
+  recordWrittenBy,
+  type VersionChange,
+} from "./types.js";
 
 /** A plan in the making. It takes final paths, and adds the directories that each write needs. */
 export class Draft {
@@ -19,6 +27,9 @@ export class Draft {
   readonly removed = new Set<string>();
   readonly operations: Operation[] = [];
   times: Retiming[] = [];
+  /** The packages that the plan leaves installed, and the version that each asks for. */
+  readonly incoming = new Map<string, string | undefined>();
+  private readonly configuration = new Set<string>();
   readonly unmovable = new UnmovableFiles();
   /** By path, for the directories that are to be made with a mode or owner of their own. */
   readonly directoryAccess = new Map<string, Access>();
@@ -117,6 +128,12 @@ export class Draft {
     });
   }
 
+  /** Both are by location. What the installed versions have as configuration is added at the end. */
+  markConfiguration(claims: ReadonlyMap<string, { config: boolean }>, offers: Iterable<string>): void {
+    for (const [location, { config }] of claims) if (config) this.configuration.add(location);
+    for (const location of offers) this.configuration.add(location);
+  }
+
   /** Where the plan so far has this action. */
   locationsOf(action: Operation["action"]): Set<string> {
     return new Set(this.operations.filter((operation) => operation.action === action).map(({ location }) => location));
@@ -149,16 +166,25 @@ export class Draft {
     return result;
   }
 
-  /** Throws every problem found, or gives the plan with each package's operations together. */
-  finish(packages: string[]): Plan {
+  /**
+   * Throws every problem found, or gives the plan with each package's operations together. `records` are those on
+   * disk, if they have been read already.
+   */
+  finish(packages: string[], records?: ReadonlyMap<string, PackageRecord>): Plan {
     throwIfAny([
       ...new Map(this.problems.map((problem) => [`${problem.place?.line} ${problem.message}`, problem])).values(),
     ]);
     const groups = new Map(packages.map((name): [string, Operation[]] => [name, []]));
     const others: Operation[] = [];
     for (const operation of this.operations) (groups.get(operation.package) ?? others).push(operation);
+    const { state } = this.site;
+    const installed = packages.map((pkg) => (records ? records.get(pkg) : state && readRecord(state.location, pkg)));
+    for (const { path, replace } of installed.flatMap((record) => record?.entries ?? []))
+      if (!replace) this.configuration.add(this.disk.locationOf(path));
     return {
       packages,
+      versions: packages.map((pkg, index) => this.versionChangeOf(pkg, installed[index], groups.get(pkg) ?? [])),
+      configuration: this.configuration,
       operations: ([] as Operation[]).concat(...groups.values(), others),
       times: changesVisibly(this) ? this.times : [],
       warnings: [...new Set(this.warnings)],
@@ -166,6 +192,19 @@ export class Draft {
       unwritable: this.unwritable(),
       site: this.site,
     };
+  }
+
+  private versionChangeOf(
+    pkg: string,
+    old: PackageRecord | undefined,
+    operations: readonly Operation[],
+  ): VersionChange {
+    const was = old?.details.version;
+    if (!this.incoming.has(pkg)) return { package: pkg, old: was, isUpdate: false };
+    // A repair from a source without a version keeps the recorded one.
+    const record = recordWrittenBy(operations);
+    const is = record ? record.details.version : (this.incoming.get(pkg) ?? was);
+    return { package: pkg, old: was, new: is, isUpdate: old !== undefined };
   }
 
   private assertMovable(path: string, location: string, stats: Stats, fate: string): void {

@@ -58,7 +58,9 @@ export async function planInstall(
   warnOfReopenedConfig(planning);
   warnOfAddedFiles(planning);
   await planState(planning);
-  return draft.finish(names);
+  for (const { name, version } of packages) draft.incoming.set(name, version);
+  draft.markConfiguration(planning.claimed.files, planning.offers);
+  return draft.finish(names, ledger.records);
 }
 
 function describe(

@@ -62,6 +62,7 @@ export async function planRollback(site: Site, packages: string[], options: File
     }
     for (const claim of kept.directoryClaimsFor(pkg, previous)) claims.push(claim);
     ledger.open(pkg).details = { ...record.details, installed: disk.destdir ? undefined : installTimeNow() };
+    draft.incoming.set(pkg, record.details.version);
     draft.notes.push(
       `${pkg} goes from ${describeVersion(ledger.records.get(pkg)?.details)} to ${describeVersion(record.details)}`,
     );
@@ -103,7 +104,8 @@ export async function planRollback(site: Site, packages: string[], options: File
     draft.warnings.push(`${disk.show(entry.path)} cannot be brought back: it had been deleted, so no copy was kept`);
   for (const [pkg, previous, former] of covered) displaceAgain(planning, pkg, previous, former);
   await planState(planning);
-  return draft.finish(packages);
+  draft.markConfiguration(planning.claimed.files, planning.offers);
+  return draft.finish(packages, ledger.records);
 }
 
 function previousOf({ draft, ledger }: Planning, pkg: string): Previous {

@@ -2,19 +2,29 @@ import type { PackageRecord } from "../record/model.js";
 import type { Content } from "../source/types.js";
 import type { Access } from "./access/rule.js";
 import type { Site } from "./site.js";
+import type { VersionView } from "./view.js";
 
 /** Everything one command will do, as plain data. A dry run prints it, and the executor applies it. */
 export interface Plan {
   site: Site;
   /** The packages that the command names, in order. */
   packages: string[];
+  /** For each of them. */
+  versions: VersionChange[];
   operations: Operation[];
+  /** Locations of their configuration, old and new, and of the offers. */
+  configuration: ReadonlySet<string>;
   /** Unchanged files whose time is brought in line. That alone is no change, so it needs some operation to go with. */
   times: Retiming[];
   warnings: string[];
   notes: string[];
   /** Directories that the plan changes but this user may not. */
   unwritable: string[];
+}
+
+export interface VersionChange extends VersionView {
+  /** The package is installed both before and after. Either version may still be unknown. */
+  isUpdate: boolean;
 }
 
 /** A command that is ready to plan. A real run plans under the site's lock, and so may plan more than once. */
@@ -98,6 +108,15 @@ export type Operation = Write | Remove | MakeDirectory | RemoveDirectory | Keep;
 
 export function isWrite(operation: Operation): operation is Write {
   return "content" in operation;
+}
+
+/** The new record, among the operations of one package. */
+export function recordWrittenBy(operations: readonly Operation[]): PackageRecord | undefined {
+  for (const operation of operations) {
+    if (operation.action === "record" && !operation.isHidden && operation.content.type === "record")
+      return operation.content.record;
+  }
+  return undefined;
 }
 
 export function changesFile(action: Operation["action"]): boolean {

@@ -20,6 +20,17 @@ export interface OperationView {
   source?: string;
 }
 
+/** A package's version before and after a plan. Each is absent if it is then not installed, or has no version. */
+export interface VersionView {
+  package: string;
+  old?: string;
+  new?: string;
+}
+
+export function versionsOf({ versions }: { versions: readonly VersionView[] }): VersionView[] {
+  return versions.map((change) => ({ package: change.package, old: change.old, new: change.new }));
+}
+
 export function viewOf({
   operations,
 }: {

@@ -20,6 +20,26 @@ test("--json gives the operations, and says whether anything changed", () => {
   expect(json("uninstall", "foo", "-y").changed).toBe(true);
 });
 
+test("--json gives each package's version before and after", () => {
+  const box = new Sandbox({ a: "a", "install.yml": spec("exe: [a]") });
+  const versions = (...words) => JSON.parse(box.ok([...words, ...box.system, "--json", "-y"]).stdout).versions;
+  const change = (old, next) => [{ package: "foo", old, new: next }];
+  expect(versions("install", "--pkg-version", "1")).toEqual(change(null, "1"));
+  box.write({ "prefix/bin/a": null });
+  expect(versions("install", "-U")).toEqual(change("1", "1"));
+  expect(versions("install", "-U", "--pkg-version", "2")).toEqual(change("1", "2"));
+  expect(versions("rollback", "foo")).toEqual(change("2", "1"));
+  expect(versions("uninstall", "foo")).toEqual(change("1", null));
+});
+
+test("package refuses --version where --pkg-version may be meant", () => {
+  const box = new Sandbox({ a: "a", "install.yml": spec("exe: [a]") });
+  for (const words of ["--version 2", "--version=2", "--version --format deb", ". --version", "--format deb --version"])
+    expect(box.refuses(["package", ...words.split(" ")], { status: 2 })).toContain("--pkg-version");
+  for (const words of ["package --version", "-q package --version", "install --version 2"])
+    expect(box.ok(words.split(" ")).stdout).toBe(`rinstall ${version}\n`);
+});
+
 test("a failure is one JSON document too", () => {
   const box = new Sandbox({ "install.yml": spec("exee: [a]") });
   const { status, stdout } = box.run(["install", ...box.system, "--json"]);

@@ -2,6 +2,7 @@ import { hasCode, RinstallError } from "../../errors.js";
 import { prepareInstall } from "../../verbs/install.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
+import { whileReading } from "../report/progress-bar.js";
 import {
   CHANGE_FLAGS,
   contradiction,
@@ -13,6 +14,7 @@ import {
   SOURCE_FLAGS,
   selectionFrom,
   siteOptionsFrom,
+  VERBOSE_FLAGS,
 } from "../shared-flags.js";
 import { projectFrom } from "../source.js";
 
@@ -37,6 +39,7 @@ export default defineCommand({
     ...CHANGE_FLAGS,
     update: { names: "-U,--update", description: "Replace the installed version, if there is one" },
     ...REFRESH_FLAGS,
+    ...VERBOSE_FLAGS,
     force: {
       names: "-f,--force",
       group: "existing",
@@ -98,7 +101,7 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (mergeConfig && updateConfig) throw contradiction("--merge-config", "--update-config");
-    const project = await projectFrom(flags, source, context, flags.yes);
+    const project = await whileReading(context.terminal, () => projectFrom(flags, source, context, flags.yes));
     const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

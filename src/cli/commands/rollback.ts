@@ -1,7 +1,7 @@
 import { prepareRollback } from "../../verbs/rollback.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
-import { CHANGE_FLAGS, REFRESH_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
+import { CHANGE_FLAGS, REFRESH_FLAGS, SITE_FLAGS, siteOptionsFrom, VERBOSE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({
   name: "rollback",
@@ -16,6 +16,7 @@ export default defineCommand({
   flags: {
     ...CHANGE_FLAGS,
     ...REFRESH_FLAGS,
+    ...VERBOSE_FLAGS,
     force: { names: "-f,--force", description: "Replace files that the package no longer owns, setting them aside" },
     ...SITE_FLAGS,
   },

@@ -1,7 +1,7 @@
 import { prepareUninstall } from "../../verbs/uninstall.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
-import { CHANGE_FLAGS, REFRESH_FLAGS, SITE_FLAGS, siteOptionsFrom } from "../shared-flags.js";
+import { CHANGE_FLAGS, REFRESH_FLAGS, SITE_FLAGS, siteOptionsFrom, VERBOSE_FLAGS } from "../shared-flags.js";
 
 export default defineCommand({
   name: "uninstall",
@@ -16,6 +16,7 @@ export default defineCommand({
   flags: {
     ...CHANGE_FLAGS,
     ...REFRESH_FLAGS,
+    ...VERBOSE_FLAGS,
     force: { names: "-f,--force", description: "Delete edited files too, for good" },
     ...SITE_FLAGS,
   },

@@ -11,31 +11,63 @@ const PHASES: Record<Progress["phase"], [label: string, from: number, to: number
   flushing: ["Flushing", 0.85, 0.95],
   placing: ["Placing ", 0.95, 1],
 };
+const SHUTTLE = "###";
 
-/** Shows the executor's progress on stderr, once the command has taken long enough for someone to wonder. */
+/** Shows progress on stderr, once the command has taken long enough for someone to wonder. */
 export class ProgressBar {
-  private latest?: Progress;
+  /** Only the newest is drawn, as when a source has to be downloaded before it is read. */
+  private static readonly open: ProgressBar[] = [];
+  private latest?: Progress | "reading";
   private readonly timer = setInterval(() => this.draw(), REDRAW_MS).unref();
 
-  constructor(private readonly terminal: Terminal) {}
+  private constructor(private readonly terminal: Terminal) {
+    ProgressBar.open.push(this);
+  }
 
-  update(progress: Progress): void {
+  /** Nothing, where nobody would see it. */
+  static on(terminal: Terminal): ProgressBar | undefined {
+    return terminal.canRedraw && !terminal.quiet ? new ProgressBar(terminal) : undefined;
+  }
+
+  update(progress: Progress | "reading"): void {
     this.latest = progress;
   }
 
   close(): void {
     clearInterval(this.timer);
+    ProgressBar.open.splice(ProgressBar.open.indexOf(this), 1);
     this.terminal.showStatus("");
   }
 
   private draw(): void {
-    if (!this.latest || performance.now() < APPEAR_AFTER_MS) return;
-    const [label, from, to] = PHASES[this.latest.phase];
-    const done = from + (to - from) * this.latest.fraction;
+    const now = performance.now();
+    if (!this.latest || now < APPEAR_AFTER_MS || ProgressBar.open.at(-1) !== this) return;
     // A line that wraps could not be erased, and Ctrl-C echoes two characters after it.
     const room = (process.stderr.columns || 80) - 3;
-    const width = Math.max(0, Math.min(MAX_BAR_WIDTH, room - `${label} [] 100%`.length));
-    const bar = "#".repeat(Math.round(done * width)).padEnd(width, "-");
-    this.terminal.showStatus(`${label} [${bar}] ${Math.floor(done * 100)}%`.slice(0, room));
+    const width = Math.max(0, Math.min(MAX_BAR_WIDTH, room - "Fetching [] 100%".length));
+    const line = this.latest === "reading" ? shuttleOf(now, width) : barOf(this.latest, width);
+    this.terminal.showStatus(line.slice(0, room));
   }
+}
+
+/** Shows that the source is being read. How much is left is not known. */
+export async function whileReading<T>(terminal: Terminal, read: () => Promise<T>): Promise<T> {
+  const bar = ProgressBar.on(terminal);
+  bar?.update("reading");
+  try {
+    return await read();
+  } finally {
+    bar?.close();
+  }
+}
+
+function barOf({ phase, fraction }: Progress, width: number): string {
+  const [label, from, to] = PHASES[phase];
+  const done = from + (to - from) * fraction;
+  return `${label} [${"#".repeat(Math.round(done * width)).padEnd(width, "-")}] ${Math.floor(done * 100)}%`;
+}
+
+function shuttleOf(now: number, width: number): string {
+  const before = "-".repeat(Math.floor(now / REDRAW_MS) % Math.max(1, width - SHUTTLE.length + 1));
+  return `Reading  [${(before + SHUTTLE).padEnd(width, "-")}] ${Math.floor(now / 1000)} s`;
 }
