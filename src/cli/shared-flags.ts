@@ -29,7 +29,11 @@ export const CHANGE_FLAGS = {
 } as const satisfies Flags;
 
 export const VERBOSE_FLAGS = {
-  verbose: { names: "-v,--verbose", description: "Print a line for every file, where a terminal would fold them" },
+  verbose: {
+    names: "-v,--verbose",
+    group: "general",
+    description: "Print a line for every file, where a terminal would fold them",
+  },
 } as const satisfies Flags;
 
 export const REFRESH_FLAGS = {

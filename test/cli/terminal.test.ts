@@ -58,14 +58,14 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
 
   test("a long update is folded, but not what concerns the user's files", async () => {
     const box = large().source({ c: "c2", "d/y": null, ...many("d/x", 60, "2") });
-    box.write({ "prefix/etc/c": "mine", "prefix/share/foo/d/x/7": "mine" });
+    box.write({ "prefix/etc/foo/c": "mine", "prefix/share/foo/x/7": "mine" });
     expect(await shownBy(box, "install", "-U", "--pkg-version", "2")).toEqual([
       ">>> Package foo 1 -> 2",
-      "Would remove 5 files in /share/foo/d/y/z",
-      "Would install 60 files in /share/foo/d/x (50 replaced)",
-      expect.stringMatching(/^Would set aside \/share\/foo\/d\/x\/7 -> /),
-      "Would skip config c -> /etc/c",
-      "Would install c -> /etc/c.new",
+      "Would remove 5 files in /share/foo/y/z",
+      "Would install 60 files in /share/foo/x (50 replaced)",
+      expect.stringMatching(/^Would set aside \/share\/foo\/x\/7 -> /),
+      "Would skip config c -> /etc/foo/c",
+      "Would install c -> /etc/foo/c.new",
       "Would install pkginfo -> /var/rinstall/foo.pkg",
       "Would keep commands: a",
     ]);
@@ -74,9 +74,10 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
   test("a real uninstall is folded too", async () => {
     expect(await shownBy(large(), "uninstall", "foo", "-y")).toEqual([
       ">>> Package foo 1",
-      "Removing 55 files under /share/foo/d",
+      "Removing 50 files in /share/foo/x",
+      "Removing 5 files in /share/foo/y/z",
       "Removing /bin/a",
-      "Removing /etc/c",
+      "Removing /etc/foo/c",
       "Removing /var/rinstall/foo.pkg",
     ]);
   });
