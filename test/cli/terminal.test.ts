@@ -63,9 +63,9 @@ describe.skipIf(lacks("tmux"))("in a terminal", () => {
       ">>> Package foo 1 -> 2",
       "Would remove 5 files in /share/foo/y/z",
       "Would install 60 files in /share/foo/x (50 replaced)",
-      expect.stringMatching(/^Would set aside \/share\/foo\/x\/7 -> /),
       "Would skip config c -> /etc/foo/c",
       "Would install c -> /etc/foo/c.new",
+      "Would set aside /share/foo/x/7 -> /var/rinstall/saved/foo-1/share/foo/x/7",
       "Would install pkginfo -> /var/rinstall/foo.pkg",
       "Would keep commands: a",
     ]);
