@@ -1,21 +1,26 @@
 import { close, fstat, open, read, readSync } from "node:fs";
 import { promisify } from "node:util";
 import { systemError } from "../../errors.js";
-import type { ArchiveFile } from "../types.js";
 
 export const PIECE_BYTES = 1024 * 1024;
 /** Up to this, as for a zip's headers, handing a read to another thread takes longer than the read. */
 const MAX_DIRECT_READ_BYTES = 64 * 1024;
 const MAGIC_BYTES = 10;
 
+interface NamedFile {
+  name: string;
+  /** A path or a descriptor. */
+  file: string | number;
+}
+
 /** An archive's bytes as they are on disk. It is read only by position, so readers may share a descriptor. */
 export class StoredFile {
   private constructor(
     private readonly descriptor: number,
-    private readonly archive: ArchiveFile,
+    private readonly archive: NamedFile,
   ) {}
 
-  static async open(archive: ArchiveFile): Promise<StoredFile> {
+  static async open(archive: NamedFile): Promise<StoredFile> {
     const { file } = archive;
     return new StoredFile(
       typeof file === "number" ? file : await reading(archive, promisify(open)(file, "r")),
@@ -72,6 +77,6 @@ export function magicOf(start: Buffer): string {
   return start.toString("hex", 0, MAGIC_BYTES);
 }
 
-function reading<T>({ name }: ArchiveFile, work: Promise<T>): Promise<T> {
+function reading<T>({ name }: NamedFile, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => Promise.reject(systemError(`read ${name}`, error)));
 }
