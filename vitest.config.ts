@@ -20,6 +20,8 @@ export default defineConfig({
         },
       },
     ],
+    // As in the sandbox, for tests that call the library in this process.
+    env: { GITHUB_API_URL: "none", GH_TOKEN: "", GITHUB_TOKEN: "" },
     // Tests spend their time waiting for the built command, so even two cores are worth sharing.
     maxWorkers: "100%",
     // A worker keeps its modules and its resident command from one file to the next. No test mocks a module.

@@ -38,6 +38,8 @@ export interface LoadOptions {
   set?: Record<string, string>;
   /** Refuse an archive or program with any other SHA-256. */
   sha256?: string;
+  /** A glob that chooses among the assets of a release on GitHub. */
+  asset?: string;
   /** Aborting stops a download. */
   signal?: AbortSignal;
 }
@@ -110,7 +112,7 @@ export interface Result {
 const projects = new WeakMap<Project, EngineProject>();
 const planners = new WeakMap<Plan, { plan: EnginePlan; planner: Planner }>();
 
-/** Reads a directory, an archive, a single program or a URL. Without an install.yml, its layout is guessed. */
+/** Reads a directory, an archive, a program, a URL or github:OWNER/REPO. Without an install.yml, its layout is guessed. */
 export function loadProject(source: string, options: LoadOptions = {}): Promise<Project> {
   return guarded(async () => {
     const opened = await openSource({

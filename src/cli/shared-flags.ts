@@ -85,6 +85,12 @@ export const SOURCE_FLAGS = {
     repeatable: true,
     description: "Give one of the package's vars another value",
   },
+  asset: {
+    names: "--asset",
+    group: "source",
+    value: "GLOB",
+    description: "Which file of a release on GitHub to take",
+  },
   sha256: {
     names: "--sha256",
     group: "source",

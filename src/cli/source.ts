@@ -35,6 +35,7 @@ export async function projectFrom(
     name: flags.name,
     version: flags.version,
     sha256: flags.sha256,
+    asset: flags.asset,
     bin: flags.bin,
     willApply,
     source: operand ?? flags.staged,

@@ -1,37 +1,33 @@
 // From what the user named to a directory, or to a file whose checksum is as they said.
 
 import { createHash } from "node:crypto";
-import { closeSync, existsSync, realpathSync, statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { ABSENT, RinstallError, tolerating } from "../errors.js";
-import { readTextFile } from "../input/text.js";
 import type { Origin } from "../record/model.js";
 import { StoredFile } from "./archive/stored-file.js";
-import { nothingToSum } from "./project.js";
-import { sumFor, sumsIn } from "./sums.js";
+import { isRepository, type Reference, referenceOf } from "./github/reference.js";
+import { readSums, type SumOf } from "./given-sum.js";
+import { noAssets, nothingToSum } from "./project.js";
 import type { ArchiveFile, Fetched, FetchOptions } from "./types.js";
-
-/** The SHA-256 that a file of this name must have. */
-type SumOf = (fileName: string) => string;
 
 export async function fetchSource(typed: string, options: FetchOptions): Promise<Fetched> {
   const expectedSumOf = options.sha256 === undefined ? undefined : readSums(options.sha256, options.cwd);
+  const reference = referenceOf(typed, options.env);
+  if (reference) return fetchReference(reference, options);
+  if (options.asset) throw noAssets();
   return /^(https?:|[a-z][a-z\d+.-]*:\/\/)/i.test(typed)
     ? fetchUrl(typed, expectedSumOf, options)
     : fetchPath(typed, expectedSumOf, options.cwd);
 }
 
-/** `typed` is a sum, lines of sums, or the path of a file with either. */
-function readSums(typed: string, cwd: string): SumOf {
-  const [first, second] = sumsIn(typed);
-  // Whoever types out one sum means it for this source, whatever file its line names.
-  if (first) return (fileName) => (second ? sumFor(typed, fileName, "--sha256") : first.sum);
-  const path = resolve(cwd, typed);
-  const file = typed !== "" && existsSync(path) ? readTextFile(path, typed) : undefined;
-  if (file) return (fileName) => sumFor(file.text, fileName, typed);
-  throw new RinstallError("usage", "--sha256 needs 64 hexadecimal digits, or a file of sums that exists", {
-    hint: "give it the sum, sha256:SUM, a line that sha256sum printed, or the path of a file such as SHA256SUMS",
-  });
+async function fetchReference(reference: Reference, options: FetchOptions): Promise<Fetched> {
+  const { env, whileDownloading = (work) => work({}) } = options;
+  const [{ releaseOf }, { fetchRelease }] = await Promise.all([
+    import("./github/releases.js"),
+    import("./github/fetch-release.js"),
+  ]);
+  return fetchRelease(await whileDownloading(({ signal }) => releaseOf(reference, { env, signal })), options);
 }
 
 async function fetchUrl(
@@ -43,23 +39,17 @@ async function fetchUrl(
     throw new RinstallError("usage", "anyone on the way can change a download over plain http", {
       hint: "pass --sha256 with the sum that its publisher gives, or use https",
     });
-  const { download } = await import("./download/download.js");
-  const { fd, sha256, url, fileName } = await whileDownloading((control) =>
-    download(typed, { env, expectedSumOf, ...control }),
+  const { downloadArchive } = await import("./download/download.js");
+  const { archive, sha256, url, fileName } = await whileDownloading((control) =>
+    downloadArchive(typed, { env, expectedSumOf, ...control }, (got) =>
+      assertSum(got.url, got.sha256, expectedSumOf?.(got.fileName)),
+    ),
   );
-  const expected = expectedSumOf?.(fileName);
-  const archive = { name: url, file: fd };
-  if (expected === undefined || expected === sha256) downloads.register(archive, fd);
-  else closeSync(fd);
-  assertSum(url, sha256, expected);
-  const notes = expected
+  const notes = expectedSumOf
     ? []
     : [`the download's SHA-256 is ${sha256}; pass it as --sha256 to be sure of the same bytes next time`];
   return { archive, fileName, origin: { type: "url", location: url, sha256 }, notes };
 }
-
-/** A download has no name on disk, so it lasts just as long as its descriptor. */
-const downloads = new FinalizationRegistry<number>(closeSync);
 
 async function fetchPath(typed: string, expectedSumOf: SumOf | undefined, cwd: string): Promise<Fetched> {
   const path = resolve(cwd, typed);
@@ -80,9 +70,7 @@ async function fetchPath(typed: string, expectedSumOf: SumOf | undefined, cwd: s
       "not-found",
       `${typed || "the source"} ${stats ? "is not a regular file" : "does not exist"}`,
       {
-        hint: stats
-          ? "an archive may be read twice, so a pipe will not do"
-          : "check its path; a URL starts with https://",
+        hint: stats ? "an archive may be read twice, so a pipe will not do" : hintForMissing(typed),
       },
     );
   }
@@ -93,6 +81,13 @@ async function fetchPath(typed: string, expectedSumOf: SumOf | undefined, cwd: s
   if (expected !== undefined) assertSum(typed, await summing, expected);
   const origin = summing.then((sha256): Origin => ({ type: "archive", location: path, sha256 }));
   return { archive, fileName: basename(path), origin, notes: [] };
+}
+
+function hintForMissing(typed: string): string {
+  const name = typed.replace(/^github\.com\//, "");
+  return isRepository(name.replace(/@.+/, ""))
+    ? `check its path; for a release on GitHub, write github:${name}`
+    : "check its path; a URL starts with https://";
 }
 
 async function sha256Of(archive: ArchiveFile): Promise<string> {

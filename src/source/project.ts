@@ -72,3 +72,9 @@ function readSpecFile(root: string, typed: string): Pick<ListedProject, "specFil
       : 'run this in the project, name it with --package-dir, or start one with "rinstall init"; "rinstall install ." guesses the layout of a prebuilt release',
   });
 }
+
+export function noAssets(): RinstallError {
+  return new RinstallError("usage", "--asset chooses among the files of a release on GitHub, and this source is none", {
+    hint: "leave out --asset, or name the source as github:OWNER/REPO",
+  });
+}

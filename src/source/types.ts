@@ -39,6 +39,8 @@ export interface FetchOptions {
   cwd: string;
   env: Environment;
   sha256?: string;
+  /** A glob for the asset of a release on GitHub. */
+  asset?: string;
   /** The files will be installed, so an archive may be unpacked into a temporary file as it is checked. */
   willApply?: boolean;
   /** Runs a download, and gives it a way to be stopped and watched. */
@@ -46,7 +48,13 @@ export interface FetchOptions {
 }
 
 /** What the user named, ready to be read. A sum that is only for the record may still be in the making. */
-export type Fetched = { fileName: string; origin: Origin | Promise<Origin>; notes: string[] } & (
+export type Fetched = {
+  fileName: string;
+  origin: Origin | Promise<Origin>;
+  notes: string[];
+  /** A name for where the file's says none, and a version for where no install.yml gives one. */
+  defaults?: { name: string; version?: string };
+} & (
   | { archive: ArchiveFile; directory?: undefined; typedPath?: undefined }
   | { archive?: undefined; directory: string; typedPath: string }
 );

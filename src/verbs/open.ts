@@ -2,11 +2,11 @@ import { flagOf, isVariable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
 import { DirectoryTree } from "../source/directory.js";
-import { hasSpec, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
+import { hasSpec, noAssets, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
 import type { Fetched, FetchOptions, Project, SourceTree } from "../source/types.js";
 import type { Package } from "../spec/model.js";
 export interface SourceOptions extends ProjectOptions, FetchOptions {
-  /** A directory, an archive, a single program, or a URL. Without an install.yml, its layout is guessed. */
+  /** A directory, an archive, a single program, a URL or a release on GitHub. Without an install.yml, its layout is guessed. */
   source?: string;
   /** `source` is an image of `/`. */
   isStaged?: boolean;
@@ -23,6 +23,29 @@ export interface SourceOptions extends ProjectOptions, FetchOptions {
 
 /** By default, the project in the working directory. */
 export async function openSource(options: SourceOptions): Promise<Project> {
+  assertNaming(options);
+  const typed = options.source ?? options.tarball;
+  if (typed !== undefined)
+    return openFetched(await (await import("../source/fetch.js")).fetchSource(typed, options), options);
+  if (options.sha256 !== undefined) throw nothingToSum("the project");
+  if (options.asset) throw noAssets();
+  return withChoices(await openProject(options), options);
+}
+
+/** Without `tarball`, the source need not have an install.yml. */
+export async function openFetched(fetched: Fetched, options: SourceOptions): Promise<Project> {
+  const [opened, origin] = await Promise.all([projectOf(fetched, options), fetched.origin]);
+  const layout = options.isStaged ? "staged" : undefined;
+  const notes = [...fetched.notes, ...(opened.notes ?? [])];
+  const project = await withChoices(
+    opened.guess ? opened : { ...opened, origin: { ...origin, layout }, notes },
+    options,
+  );
+  for (const pkg of project.spec.packages) pkg.version ??= fetched.defaults?.version;
+  return project;
+}
+
+function assertNaming(options: SourceOptions): void {
   const { name, version } = options;
   if (name !== undefined && !/^(?!\.\.?$)[^/\p{Cc}]{1,200}$/u.test(name))
     throw new RinstallError("usage", `"${name}" cannot be a package's name`, {
@@ -34,8 +57,10 @@ export async function openSource(options: SourceOptions): Promise<Project> {
     });
   if (options.isStaged && name === undefined)
     throw new RinstallError("usage", "a staged tree does not say what it is called", { hint: "pass --name NAME" });
+}
 
-  const project = await open(options);
+async function withChoices(project: Project, options: SourceOptions): Promise<Project> {
+  const { name, version } = options;
   const { packages } = project.spec;
   if (name !== undefined && !packages.every((pkg) => pkg.name === name))
     throw new RinstallError("usage", `${project.name} names its packages itself`, {
@@ -63,24 +88,19 @@ function setVariable(packages: readonly Package[], name: string, text: string): 
   });
 }
 
-async function open(options: SourceOptions): Promise<Project> {
-  const typed = options.source ?? options.tarball;
-  if (typed === undefined) {
-    if (options.sha256 !== undefined) throw nothingToSum("the project");
-    return openProject(options);
-  }
-  const fetched = await (await import("../source/fetch.js")).fetchSource(typed, options);
-  const [project, origin] = await Promise.all([projectOf(fetched, options), fetched.origin]);
-  if (project.guess) return project;
-  const layout = options.isStaged ? "staged" : undefined;
-  return { ...project, origin: { ...origin, layout }, notes: [...fetched.notes, ...(project.notes ?? [])] };
-}
-
 async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Project> {
-  const { directory, archive, fileName } = fetched;
+  const { directory, archive, fileName, defaults } = fetched;
   const guessed = async (tree: SourceTree, top: string, isLoneFile?: boolean): Promise<Project> => {
-    const { env, name, version } = options;
-    const release = { fileName, isLoneFile, env, name, version, bin: options.bin?.filter(Boolean) };
+    const { env, name, version = defaults?.version } = options;
+    const release = {
+      fileName,
+      isLoneFile,
+      env,
+      name,
+      version,
+      defaultName: defaults?.name,
+      bin: options.bin?.filter(Boolean),
+    };
     return (await import("./guess.js")).guessedProject(tree, top, release, fetched);
   };
   if (options.isStaged)
@@ -90,7 +110,7 @@ async function projectOf(fetched: Fetched, options: SourceOptions): Promise<Proj
       import("../source/archive/index-archive.js"),
       import("../source/archive/find-project.js"),
     ]);
-    const isLoose = options.source !== undefined;
+    const isLoose = options.source !== undefined || options.tarball === undefined;
     const tree = await (isLoose ? indexLoose(archive, fileName, options) : indexArchive(archive, undefined, options));
     const project = await (!isLoose || isListed(tree)
       ? projectIn(tree, archive.name, options)

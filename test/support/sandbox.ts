@@ -51,6 +51,8 @@ export class Sandbox {
     fs.mkdirSync(this.home);
     // No dpkg database, unless a test makes one: the machine's own takes a second to list.
     this.env = { PATH: process.env.PATH, HOME: this.home, DPKG_ADMINDIR: this.path("dpkg") };
+    // No address, so a test that starts no stand-in fails before it connects to anything.
+    this.env.GITHUB_API_URL = "none";
     /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
     this.system = ["--no-config", "--prefix", this.prefix];
     this.source(files);

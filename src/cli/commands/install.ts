@@ -23,12 +23,13 @@ export default defineCommand({
   summary: "Install a project, a release archive, a URL or a staged tree",
   operands: { usage: "[SOURCE]", most: 1 },
   details:
-    "SOURCE is a directory, an archive, a single program or a URL; by default it is the project in the working directory. Where SOURCE has no install.yml, its layout is guessed. Prints the plan, and applies it only with -y. The whole plan takes effect or none of it does. Edited configuration is kept, and any other edited file is set aside.",
+    "SOURCE is a directory, an archive, a single program, a URL, or github:OWNER/REPO[@TAG] for a release on GitHub; by default it is the project in the working directory. Where SOURCE has no install.yml, its layout is guessed. Prints the plan, and applies it only with -y. The whole plan takes effect or none of it does. Edited configuration is kept, and any other edited file is set aside.",
   examples: [
     ["See what would happen", "install"],
     ["Install for the whole machine", "install --system -y"],
     ["Replace the installed version", "install --update -y"],
     ["Install a prebuilt release", "install ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz -y"],
+    ["Install the latest release on GitHub", "install github:BurntSushi/ripgrep -y"],
     ['Install what "make DESTDIR=$PWD/stage install" left', "install --staged stage --name tool -y"],
     [
       "Stage files for a distribution's package",

@@ -25,6 +25,8 @@ export interface ReleaseOptions {
   isLoneFile?: boolean;
   env: Environment;
   name?: string;
+  /** For a release whose files do not say what it is called. */
+  defaultName?: string;
   version?: string;
   /** The words of --bin. */
   bin?: readonly string[];
@@ -50,7 +52,8 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   const { root, wrappers, files, leftOut } = contentsOf(tree, top);
   const namings = [fileName, ...wrappers].map(namingOf);
   // What the release calls itself finds its programs, whatever the user calls the package.
-  const ownName = namings.find(({ name }) => name && !GENERIC_NAME.test(name))?.name ?? options.name;
+  const ownName =
+    namings.find(({ name }) => name && !GENERIC_NAME.test(name))?.name ?? options.name ?? options.defaultName;
   const ownVersion = namings.find((naming) => naming.version)?.version;
   const version = options.version ?? ownVersion;
 
@@ -62,7 +65,7 @@ export async function guessRelease(tree: SourceTree, top: string, options: Relea
   const isOwnScript = (name: string): boolean =>
     name.replace(/\.[cm]?js$/, "") === ownName && !programs.some((file) => file.name === ownName);
   const nameFor = ({ name }: Shipped): string =>
-    (lone && (ownName && ownName === options.name ? ownName : loneCommandOf(fileName))) ||
+    (lone && (ownName && ownName === options.name ? ownName : (loneCommandOf(fileName) ?? options.defaultName))) ||
     (isOwnScript(name) && ownName) ||
     (JAR.test(name) && loneCommandOf(name)) ||
     // perl5.38.0 keeps its version where there is a perl beside it.

@@ -18,9 +18,12 @@ export interface Answer {
   body: Buffer;
 }
 
-/** Gets a small answer into memory. Any status below 500 is an answer. */
-export async function ask(url: string, options: RequestOptions): Promise<Answer> {
-  return exchange(parseUrl(url), options, { accepts: (status) => status < 500, read });
+/** Gets a small answer into memory. Any status below 500 is an answer, unless it `needsSuccess`. */
+export async function ask(url: string, options: RequestOptions & { needsSuccess?: boolean }): Promise<Answer> {
+  return exchange(parseUrl(url), options, {
+    accepts: (status) => (options.needsSuccess ? status === 200 : status < 500),
+    read,
+  });
 }
 
 async function read(reply: Reply): Promise<Answer> {

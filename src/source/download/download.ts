@@ -17,6 +17,8 @@ export interface DownloadOptions extends RequestOptions {
   onProgress?(received: number, total: number | undefined): void;
   /** Bytes that have this SHA-256 are not decoded any further. It is for the caller to refuse another. */
   expectedSumOf?(fileName: string): string;
+  /** If it is known better than the URL and the server would tell. */
+  fileName?: string;
 }
 
 interface Saved {
@@ -32,12 +34,33 @@ interface Download extends Saved {
   fileName: string;
 }
 
+/** A download has no name on disk, so it lasts just as long as its descriptor. */
+const downloads = new FinalizationRegistry<number>(closeSync);
+
+/** Gives a file that closes itself once nothing refers to it, unless `check` throws. */
+export async function downloadArchive(
+  url: string,
+  options: DownloadOptions,
+  check: (download: Download) => void,
+): Promise<Download & { archive: { name: string; file: number } }> {
+  const got = await download(url, options);
+  try {
+    check(got);
+  } catch (error) {
+    closeSync(got.fd);
+    throw error;
+  }
+  const archive = { name: options.fileName ?? got.url, file: got.fd };
+  downloads.register(archive, got.fd);
+  return { ...got, archive };
+}
+
 export async function download(url: string, options: DownloadOptions): Promise<Download> {
   const given = parseUrl(url);
   return exchange(given, options, {
     accepts: (status) => status === 200,
     async read(reply) {
-      const fileName = fileNameOf(given, reply.url, reply.response.headers["content-disposition"]);
+      const fileName = options.fileName ?? fileNameOf(given, reply.url, reply.response.headers["content-disposition"]);
       return { ...(await saveAsPublished(reply, fileName, options)), url: publicFormOf(given), fileName };
     },
   });

@@ -17,6 +17,8 @@ export interface RequestOptions {
   headers?: Record<string, string>;
   /** Whether to try again after a 429, or a 403 with Retry-After. By default, yes. */
   waitsOnRateLimit?: boolean;
+  /** The way out of a refusal, where the usual one would mislead. */
+  hintFor?(status: number): string | undefined;
 }
 
 interface Reader<T> {
@@ -44,7 +46,7 @@ export async function exchange<T>(given: URL, options: RequestOptions, { accepts
       if (isWorthRetrying(reply.status, asked, options)) pause = retries.nextPause(asked);
       if (pause === undefined && accepts(reply.status)) return await read(reply);
       await discard(reply);
-      if (pause === undefined) throw refusalOf(reply.status, asked);
+      if (pause === undefined) throw refusalOf(reply.status, asked, options);
     } catch (thrown) {
       const error = watchdog.signal.aborted ? watchdog.signal.reason : thrown;
       if (isTransient(error)) pause = retries.nextPause(asked);
@@ -65,8 +67,8 @@ function isWorthRetrying(
 }
 
 /** Never transient: whether to try again has been decided. */
-function refusalOf(status: number, asked: number | undefined): RinstallError {
-  const { message, hint } = refusal("the server", status);
+function refusalOf(status: number, asked: number | undefined, { hintFor }: RequestOptions): RinstallError {
+  const { message, hint } = refusal("the server", status, hintFor?.(status));
   return failure(message, asked ? `try again in ${asked} s, as the server asks` : hint);
 }
 
