@@ -1,8 +1,7 @@
 // Which of a release's assets is the one for a machine, going by their names alone.
-import { tokensOf } from "../name-tokens.js";
 import { type Asset, assetOf } from "./asset-name.js";
 
-export { isCompanionFile } from "./asset-name.js";
+export { isCompanionFile } from "./asset-kinds.js";
 
 export interface Machine {
   /** As Node's `process.platform`. */
@@ -12,42 +11,113 @@ export interface Machine {
   libc?: "glibc" | "musl";
 }
 
-const PACKINGS = [/\.t(ar\.)?gz$/, /\.t/, /\.zip$/, /^$/, /z/, /./];
+/** Best first. A musl build may need musl's loader, so it comes last for glibc. */
+const LIBCS = { glibc: ["glibc", undefined, "static", "musl"], musl: ["musl", "static", undefined] };
+/** Best first: an archive brings man pages and completions, and a tar keeps modes. */
+const PACKINGS = [/^\.t(ar\.)?gz$/, /^\.t/, /^\.zip$/, /^$/, /z/, /./];
 
 /**
  * The names that are left, best first: one is the pick, and none or several mean that the user must choose.
  * `project` is the repository's own name.
  */
 export function assetsFor(names: readonly string[], machine: Machine, project: string): string[] {
-  const projectWords = tokensOf(project.toLowerCase()).map(({ text }) => text);
-  const assets = names.map((name) => assetOf(name, projectWords));
-  const isPortable = assets.every(({ systems }) => systems.length === 0);
-  const fitting = assets
-    .filter(({ isUsable }) => isUsable)
-    .filter(({ systems }) => isPortable || (systems.includes(machine.system) && !systems.includes("android")))
-    .filter((asset) => processorRank(asset, machine) >= 0 && !(machine.libc === "musl" && asset.libc === "glibc"))
-    .sort(
-      (a, b) =>
-        processorRank(a, machine) - processorRank(b, machine) ||
-        Number(!a.libc) - Number(!b.libc) ||
-        packingRank(a) - packingRank(b) ||
-        (a.name < b.name ? -1 : 1),
-    );
-  return fitting
-    .filter((asset) => fitting.find(({ words }) => words.join() === asset.words.join()) === asset)
-    .map(({ name }) => name);
+  const release = [...new Set(names)].sort().map((name) => assetOf(name, project));
+  const builds = release.filter(({ isInstallable }) => isInstallable).map((asset) => withImplied(asset, release));
+  const runnable = builds.filter((asset) => platformRank(asset, machine) >= 0 && libcRank(asset, machine) >= 0);
+
+  const own = assetOf(project, project).program;
+  const programs = [...new Set(runnable.map(({ program }) => program))].sort(
+    (a, b) => Number(b === own) - Number(a === own),
+  );
+  const left = programs.flatMap((program) =>
+    bestOf(
+      runnable.filter((asset) => asset.program === program),
+      machine,
+    ),
+  );
+  const isStandIn = left.length === 1 && standsInForAnother(left[0] as Asset, builds, machine, own);
+  return isStandIn ? [] : left.map(({ name }) => name);
 }
 
-function processorRank({ processors, systems }: Asset, { system, processor }: Machine): number {
-  const isUnsaid = processors.length === 0;
+/** Of the builds of one program, those between which only the user can choose. */
+function bestOf(builds: readonly Asset[], machine: Machine): Asset[] {
+  const nearest = lowest(builds, (asset) => platformRank(asset, machine));
+  const plain = nearest.filter((asset) => !nearest.some((other) => isVariantOf(asset, other)));
+  // An AppImage needs FUSE.
+  const selfReliant = lowest(plain, ({ packing }) => Number(packing === ".appimage"));
+  const suited = lowest(selfReliant, (asset) => libcRank(asset, machine));
+  const sorted = suited.sort((a, b) => packingRank(a) - packingRank(b));
+  return sorted.filter((asset, index) => !sorted.some((other, at) => at < index && isRepacked(asset, other)));
+}
+
+/** What a name leaves unsaid, its siblings often tell. */
+function withImplied(asset: Asset, release: readonly Asset[]): Asset {
+  if (asset.packing === ".jar" && asset.systems.length === 0) return asset;
+  const builds = release.filter(({ isInstallable }) => isInstallable);
+  const siblings = builds.filter(({ program }) => program === asset.program);
+  // Beside "tool-musl", the plain "tool" is the one for glibc.
+  const libc = asset.libc ?? (siblings.some((each) => each.libc === "musl") ? "glibc" : undefined);
+  // Beside "tool-mac-intel" alone, "tool-mac" is the other one.
+  const onMac = siblings.flatMap(({ systems, processors }) => (systems.includes("darwin") ? processors : []));
+  if (
+    asset.systems.includes("darwin") &&
+    asset.processors.length === 0 &&
+    new Set(onMac).size === 1 &&
+    onMac[0] === "x64"
+  )
+    return { ...asset, processors: ["arm64"] };
+  if (asset.systems.length > 0) return { ...asset, libc };
+
+  // "tool-arm64" is for Linux, and so is a bare "tool" beside it, unless other builds say that they are.
+  const hasProcessor = ({ processors }: Asset): boolean => processors.length > 0;
+  const isBuilt =
+    hasProcessor(asset) || (!asset.packing && siblings.some((each) => hasProcessor(each) && each.systems.length === 0));
+  if (isBuilt && !builds.some(({ systems, packing }) => systems.includes("linux") && packing !== ".appimage"))
+    return { ...asset, libc, systems: ["linux"] };
+  // Beside builds for a platform, one for none is most likely the source.
+  const isForAny = !release.some(({ systems }) => systems.length > 0) && !builds.some(hasProcessor);
+  return isForAny ? asset : { ...asset, systems: ["other"] };
+}
+
+/** -1 if it cannot run. */
+function platformRank({ systems, processors }: Asset, { system, processor }: Machine): number {
+  if (systems.length > 0 && !systems.includes(system)) return -1;
+  const isUnsaid = systems.length > 0 && processors.length === 0;
+  const isMac = system === "darwin";
   return [
     processors.includes(processor),
-    processors.includes("universal"),
-    isUnsaid && (systems.length === 0 || processor === "x64" || system === "darwin"),
-    system === "darwin" && processors.includes("x64"),
+    processors.includes("universal") && systems.length > 0,
+    isUnsaid && (processor === "x64" || isMac),
+    isMac && processors.includes("x64"),
+    systems.length === 0 && processors.every((each) => each === "universal"),
   ].indexOf(true);
+}
+
+/** -1 if it cannot run. */
+function libcRank({ libc }: Asset, machine: Machine): number {
+  return machine.system === "linux" ? LIBCS[machine.libc ?? "glibc"].indexOf(libc) : Number(!!libc);
 }
 
 function packingRank({ packing }: Asset): number {
   return PACKINGS.findIndex((pattern) => pattern.test(packing));
+}
+
+function isRepacked(a: Asset, b: Asset): boolean {
+  return a.marks.join() === b.marks.join() && (!a.version || !b.version || a.version === b.version);
+}
+
+function isVariantOf({ marks }: Asset, plain: Asset): boolean {
+  return marks.length > plain.marks.length && plain.marks.every((mark) => marks.includes(mark));
+}
+
+/** A helper must not be picked merely because the program that was meant has no build for this machine. */
+function standsInForAnother(asset: Asset, builds: readonly Asset[], { system }: Machine, own: string): boolean {
+  const isRival = ({ program, systems }: Asset): boolean =>
+    program !== asset.program && (systems.includes(system) || (program === own && !systems.includes("other")));
+  return asset.program !== own && builds.some(isRival);
+}
+
+function lowest(assets: readonly Asset[], rankOf: (asset: Asset) => number): Asset[] {
+  const best = Math.min(...assets.map(rankOf));
+  return assets.filter((asset) => rankOf(asset) === best);
 }
