@@ -99,6 +99,8 @@ const RELEASES = [
   ["one script", "kiln.sh kiln.sh.asc LICENSE kiln.1", { x64: "kiln.sh", arm64Musl: "kiln.sh", armMac: "kiln.sh" }],
   ["one jar", "kiln-2.1.jar kiln-2.1-sources.jar kiln-2.1-javadoc.jar", { arm64Musl: "kiln-2.1.jar" }],
   ["a jar where no build fits", "kiln.jar kiln-linux-x64.zip", { x64: "kiln-linux-x64.zip", armMac: "kiln.jar" }],
+  ["only source", "kiln-2.1.tar.xz kiln-2.1.zip kiln_2.1_amd64.deb", { x64: "", armMac: "" }],
+  ["an archive for any machine", "kiln-2.1-bin.tar.gz kiln-2.1-src.tar.gz", { arm64: "kiln-2.1-bin.tar.gz" }],
   ["no assets", "", { x64: "" }],
   [
     "the project's name says nothing of the build",

@@ -18,7 +18,7 @@ const NO_PROGRAM =
   "so(\\.\\d+)*|dylib|dll|a|h|node|wasm|pdb|dwp|sym|patch|bsdiff|pdf|md|html?|xml|ya?ml|toml|ini|conf|csv|png|svg|desktop|service|rb|ps1|bat|cmd|bash|zsh|fish|(?<=[a-z]\\.)[1-8]";
 const OTHER_ENDING = new RegExp(`\\.(${PACKAGE}|${INSTALLER}|${UNREADABLE}|${NO_PROGRAM})$`, "i");
 const OTHER_WORD =
-  /^(src|sources?|vendor(ed)?|debug|dbg|dbgsym|debuginfo|symbols|dsym|pdb|install(er)?|setup|docs?|javadoc|libs?|headers|man|manual|manpages?|completions?|licen[cs]es?|readme|changelog)$/;
+  /^(src|sources?|vendor(ed)?|debug|dbg|dbgsym|debuginfo|symbols|dsym|pdb|install(er)?|setup|docs?|javadoc|libs?|headers|images|man|manual|manpages?|completions?|licen[cs]es?|readme|changelog)$/;
 
 /** Whether it is a signature, a sum, a bill of materials or the like, and so never a thing to install. */
 export function isCompanionFile(name: string): boolean {

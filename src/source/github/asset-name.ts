@@ -26,7 +26,7 @@ const HINTS = [...SYSTEM_HINTS, ...PROCESSOR_HINTS, ...LIBC_HINTS];
 
 /** Before the platform, a word is part of the program's name, unless it is one of these. */
 const VARIANT =
-  /^(extended|withdeploy|full|lite|slim|minimal|portable|standalone|baseline|legacy|compat|fips|nightly|latest|cuda\d*|rocm|vulkan|gpu|no|with|without)$/;
+  /^(extended|withdeploy|full|max|nossl|lite|slim|minimal|portable|standalone|baseline|legacy|compat|fips|nightly|latest|cuda\d*|rocm|vulkan|gpu|no|with|without)$/;
 /** After the platform, a word names a variant, unless it is one of these. */
 const ROLE = /^(client|server|agent|daemon|cli|gui|desktop|plugin|update|updater|sdk)$/;
 

@@ -1,5 +1,6 @@
 // Which of a release's assets is the one for a machine, going by their names alone.
 import { type Asset, assetOf } from "./asset-name.js";
+import { withImplied } from "./implied-platform.js";
 
 export { isCompanionFile } from "./asset-kinds.js";
 
@@ -48,35 +49,6 @@ function bestOf(builds: readonly Asset[], machine: Machine): Asset[] {
   const suited = lowest(selfReliant, (asset) => libcRank(asset, machine));
   const sorted = suited.sort((a, b) => packingRank(a) - packingRank(b));
   return sorted.filter((asset, index) => !sorted.some((other, at) => at < index && isRepacked(asset, other)));
-}
-
-/** What a name leaves unsaid, its siblings often tell. */
-function withImplied(asset: Asset, release: readonly Asset[]): Asset {
-  if (asset.packing === ".jar" && asset.systems.length === 0) return asset;
-  const builds = release.filter(({ isInstallable }) => isInstallable);
-  const siblings = builds.filter(({ program }) => program === asset.program);
-  // Beside "tool-musl", the plain "tool" is the one for glibc.
-  const libc = asset.libc ?? (siblings.some((each) => each.libc === "musl") ? "glibc" : undefined);
-  // Beside "tool-mac-intel" alone, "tool-mac" is the other one.
-  const onMac = siblings.flatMap(({ systems, processors }) => (systems.includes("darwin") ? processors : []));
-  if (
-    asset.systems.includes("darwin") &&
-    asset.processors.length === 0 &&
-    new Set(onMac).size === 1 &&
-    onMac[0] === "x64"
-  )
-    return { ...asset, processors: ["arm64"] };
-  if (asset.systems.length > 0) return { ...asset, libc };
-
-  // "tool-arm64" is for Linux, and so is a bare "tool" beside it, unless other builds say that they are.
-  const hasProcessor = ({ processors }: Asset): boolean => processors.length > 0;
-  const isBuilt =
-    hasProcessor(asset) || (!asset.packing && siblings.some((each) => hasProcessor(each) && each.systems.length === 0));
-  if (isBuilt && !builds.some(({ systems, packing }) => systems.includes("linux") && packing !== ".appimage"))
-    return { ...asset, libc, systems: ["linux"] };
-  // Beside builds for a platform, one for none is most likely the source.
-  const isForAny = !release.some(({ systems }) => systems.length > 0) && !builds.some(hasProcessor);
-  return isForAny ? asset : { ...asset, systems: ["other"] };
 }
 
 /** -1 if it cannot run. */
