@@ -17,10 +17,11 @@ import { openSource } from "./verbs/open.js";
 import { prepareRollback } from "./verbs/rollback.js";
 import { directoriesToChange, siteOf } from "./verbs/site.js";
 import { prepareUninstall } from "./verbs/uninstall.js";
+import type { Upgrade } from "./verbs/upgrade-types.js";
 
 export { type ErrorCode, type Place, RinstallError } from "./errors.js";
 export type Operation = OperationView;
-export type { AddedPath, Finding, PackageSummary };
+export type { AddedPath, Finding, PackageSummary, Upgrade };
 
 export interface LoadOptions {
   /** By default `process.env`. */
@@ -165,6 +166,17 @@ export function verifyPackages(
     const result = Object.assign(findings, { added: addedPathsOf(installation, chosen) });
     // Not enumerable, so that the result still equals a plain array.
     return Object.defineProperty(result, "added", { enumerable: false });
+  });
+}
+
+/** Asks where these packages came from, or all, for newer versions. One that cannot be asked is `failed`, and no error. */
+export function checkUpgrades(
+  packages: readonly string[] = [],
+  options: SiteOptions & Pick<ApplyOptions, "signal"> = {},
+): Promise<Upgrade[]> {
+  return guarded(async () => {
+    const { candidates } = await (await import("./verbs/upgrade.js")).findUpgrades(packages, located(options));
+    return candidates.map(({ prepare: _, ...upgrade }) => upgrade);
   });
 }
 

@@ -49,6 +49,7 @@ test("the built package exports what it promises, to import and to require", () 
     rinstall: [
       "RinstallError",
       "applyPlan",
+      "checkUpgrades",
       "listPackages",
       "loadProject",
       "planInstall",

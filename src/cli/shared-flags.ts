@@ -36,6 +36,14 @@ export const VERBOSE_FLAGS = {
   },
 } as const satisfies Flags;
 
+export const MERGE_FLAGS = {
+  mergeConfig: {
+    names: "--merge-config",
+    group: "existing",
+    description: "Merge the package's changes into edited configuration, where they do not clash",
+  },
+} as const satisfies Flags;
+
 export const REFRESH_FLAGS = {
   refresh: { names: "--refresh", description: "Afterwards run ldconfig and the like, where the changed files need it" },
 } as const satisfies Flags;
@@ -94,7 +102,7 @@ export const SOURCE_FLAGS = {
   sha256: {
     names: "--sha256",
     group: "source",
-    value: "HEX",
+    value: "SUM",
     description: "Refuse a source with any other SHA-256; also takes a file of sums",
   },
 } as const satisfies Flags;

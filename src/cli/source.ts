@@ -1,10 +1,12 @@
 import { RinstallError } from "../errors.js";
 import { MIB } from "../input/text.js";
 import type { ProjectOptions } from "../source/project.js";
-import type { Project } from "../source/types.js";
+import type { FetchOptions, Project } from "../source/types.js";
 import { openSource } from "../verbs/open.js";
 import { interruptibly } from "./carry-out.js";
 import type { Context, Values } from "./command.js";
+import { whileReading } from "./report/progress-bar.js";
+import type { Terminal } from "./report/terminal.js";
 import { contradiction, type OTHER_SOURCE_FLAGS, type PROJECT_FLAGS, type SOURCE_FLAGS } from "./shared-flags.js";
 
 type SourceValues = Values<typeof SOURCE_FLAGS & typeof OTHER_SOURCE_FLAGS & typeof PROJECT_FLAGS>;
@@ -29,7 +31,7 @@ export async function projectFrom(
   };
   const [one, other] = Object.entries(ways).flatMap(([way, value]) => (value === undefined ? [] : way));
   if (one && other) throw contradiction(one, other);
-  return openSource({
+  const options = {
     ...projectOptionsFrom(flags, context),
     tarball: flags.tarball,
     name: flags.name,
@@ -41,16 +43,21 @@ export async function projectFrom(
     source: operand ?? flags.staged,
     set: Object.fromEntries((flags.set ?? []).map(assignmentOf)),
     isStaged: flags.staged !== undefined,
-    whileDownloading: (work) =>
-      interruptibly(context.terminal, {}, ({ signal, onProgress }) =>
-        work({
-          signal,
-          // Without a known length, the bar creeps towards its end.
-          onProgress: (received, total) =>
-            onProgress?.({ phase: "downloading", fraction: received / (total || received + 32 * MIB) }),
-        }),
-      ),
-  });
+    whileDownloading: downloadWatcherFor(context.terminal),
+  };
+  return whileReading(context.terminal, () => openSource(options));
+}
+
+export function downloadWatcherFor(terminal: Terminal): FetchOptions["whileDownloading"] {
+  return (work) =>
+    interruptibly(terminal, {}, ({ signal, onProgress }) =>
+      work({
+        signal,
+        // Without a known length, the bar creeps towards its end.
+        onProgress: (received, total) =>
+          onProgress?.({ phase: "downloading", fraction: received / (total || received + 32 * MIB) }),
+      }),
+    );
 }
 
 function assignmentOf(word: string, index: number): [name: string, value: string] {

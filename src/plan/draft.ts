@@ -3,7 +3,7 @@ import { hasCode, RinstallError, throwIfAny } from "../errors.js";
 import { childOf, isWithin, lineageOf, parentOf } from "../os/paths.js";
 import type { PackageRecord } from "../record/model.js";
 import { signatureOf } from "../record/stamp.js";
-import { readRecord, SAVED } from "../record/state.js";
+import { SAVED } from "../record/state.js";
 import type { Access } from "./access/rule.js";
 import type { Disk } from "./disk/disk.js";
 import { UnmovableFiles } from "./disk/unmovable.js";
@@ -177,8 +177,7 @@ export class Draft {
     const groups = new Map(packages.map((name): [string, Operation[]] => [name, []]));
     const others: Operation[] = [];
     for (const operation of this.operations) (groups.get(operation.package) ?? others).push(operation);
-    const { state } = this.site;
-    const installed = packages.map((pkg) => (records ? records.get(pkg) : state && readRecord(state.location, pkg)));
+    const installed = packages.map((pkg) => records?.get(pkg));
     for (const { path, replace } of installed.flatMap((record) => record?.entries ?? []))
       if (!replace) this.configuration.add(this.disk.locationOf(path));
     return {

@@ -2,7 +2,7 @@ import type { Directories } from "../dirs/resolve.js";
 import { RinstallError } from "../errors.js";
 import { layOutProject } from "../layout/layout.js";
 import { type SelectionOptions, selectPackages } from "../layout/selection.js";
-import type { Origin } from "../record/model.js";
+import { type Choices, isUpgradable, type Origin } from "../record/model.js";
 import type { Project } from "../source/types.js";
 import type { Package } from "../spec/model.js";
 import { warnOfAddedFiles } from "./disk/added-files.js";
@@ -20,6 +20,8 @@ import type { Plan } from "./types.js";
 export interface InstallOptions extends SelectionOptions, FileOptions {
   update?: boolean;
   mergeConfig?: boolean;
+  /** For the record, if the source can be asked for a newer version. */
+  choices?: Choices;
   /** A staged tree that is no source. By default the destdir. */
   skip?: string;
 }
@@ -37,7 +39,9 @@ export async function planInstall(
   const { disk, draft, ledger } = base;
   for (const name of options.update ? [] : names.filter((pkg) => ledger.records.has(pkg))) {
     draft.problems.push(
-      new RinstallError("already-installed", `${name} is already installed`, { hint: "pass --update to replace it" }),
+      new RinstallError("already-installed", `${name} is already installed`, {
+        hint: `pass --update to replace it${project.guess?.bin ? ", or --name to have both" : ""}`,
+      }),
     );
   }
 
@@ -51,7 +55,7 @@ export async function planInstall(
   const planning = await startInstalling(base, claims, options);
   if (options.mergeConfig)
     planning.merge = await (await import("./merge/merge-config.js")).mergerFor(planning, project.sources);
-  for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin);
+  for (const pkg of options.record === false ? [] : packages) describe(base, pkg, project.origin, options.choices);
   planning.givenUp = forgetDisplacedFiles(planning);
   planFiles(planning, claims, (claim, location) => planFile(planning, claim, location));
   warnOfMovedEdits(planning);
@@ -67,11 +71,15 @@ function describe(
   { disk, draft, ledger }: Planning,
   { name, version, vars }: Package,
   source: Origin | undefined,
+  choices: Choices | undefined,
 ): void {
   const set = [...(vars ?? [])].flatMap(([key, { place }]) => (place ? [] : key));
   // A staged record travels to other machines, and must be the same from every build.
-  const local = disk.destdir ? {} : { installed: installTimeNow(), source };
+  const local = disk.destdir ? {} : { installed: installTimeNow(), source, choices };
   ledger.open(name).details = { version, ...local, set: set.length > 0 ? set : undefined };
+  // A secret is stored only where an upgrade will need it.
+  if (choices && isUpgradable(choices) && !disk.destdir && set.length > 0)
+    ledger.open(name).details.values = Object.fromEntries(set.map((key) => [key, vars?.get(key)?.text as string]));
   const old = ledger.records.get(name)?.details;
   for (const key of old?.set?.filter((each) => vars?.has(each) && !set.includes(each)) ?? [])
     draft.warnings.push(`${name} was installed with --set ${key}=...; pass that again, or ${key} gets its default`);

@@ -3,9 +3,11 @@
 import type { Stats } from "node:fs";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import type { Claim } from "../layout/types.js";
-import { describeVersion, type RecordEntry } from "../record/model.js";
+import { commandLineOf } from "../os/printable.js";
+import { describeVersion, isUpgradable, type PackageDetails, type RecordEntry } from "../record/model.js";
 import { type FormerFile, type FormerLayer, type Previous, readPrevious } from "../record/previous.js";
 import { signatureOf } from "../record/stamp.js";
+import { compareVersions } from "../record/versions.js";
 import { Inheritor } from "./access/carry-over.js";
 import { FileVersion } from "./disk/file-version.js";
 import { planFiles, startInstalling } from "./install-steps.js";
@@ -66,6 +68,7 @@ export async function planRollback(site: Site, packages: string[], options: File
     draft.notes.push(
       `${pkg} goes from ${describeVersion(ledger.records.get(pkg)?.details)} to ${describeVersion(record.details)}`,
     );
+    draft.notes.push(...upgradeNotesOf(pkg, ledger.records.get(pkg)?.details, record.details));
     for (const { path, mtime } of manifest.times) {
       const stats = disk.stat(path);
       if (stats && isAsRecorded(base, disk.locationOf(path), stats))
@@ -106,6 +109,20 @@ export async function planRollback(site: Site, packages: string[], options: File
   await planState(planning);
   draft.markConfiguration(planning.claimed.files, planning.offers);
   return draft.finish(packages, ledger.records);
+}
+
+function upgradeNotesOf(
+  pkg: string,
+  left: PackageDetails | undefined,
+  { version, source, choices }: PackageDetails,
+): string[] {
+  const isForward = (compareVersions(version, left?.version) ?? 0) > 0;
+  if (!isUpgradable(choices) || !left?.choices || isForward || source?.sha256 === left.source?.sha256) return [];
+  const { repository, tag } = source?.github ?? {};
+  const remedy = repository
+    ? `to pin this one, run its install again with ${commandLineOf([`github:${repository}@${tag}`, "--update"])}`
+    : "to keep this one, name only the other packages, or install it from a file";
+  return [`the next "rinstall upgrade" would bring ${left.version ?? "the other version"} of ${pkg} again; ${remedy}`];
 }
 
 function previousOf({ draft, ledger }: Planning, pkg: string): Previous {

@@ -15,7 +15,7 @@ export async function planUninstall(site: Site, packages: string[], { force }: {
   for (const [location, file] of outgoing) removeFile(planning, location, file, { discardEdits: force });
   planPrivacy(planning, planRecords(planning));
   for (const pkg of packages) discardCopies(planning, pkg);
-  return draft.finish(packages);
+  return draft.finish(packages, planning.ledger.records);
 }
 
 export function assertInstalled({ packages, disk, draft, ledger }: Planning): void {

@@ -35,7 +35,14 @@ export function parseRecord(file: TextFile): PackageRecord {
   return {
     path: tidy(stored.path),
     format: stored.format,
-    details: { version: stored.version, installed: stored.installed, source: stored.source, set: stored.set },
+    details: {
+      version: stored.version,
+      installed: stored.installed,
+      source: stored.source,
+      set: stored.set,
+      choices: stored.choices,
+      values: stored.values,
+    },
     entries,
     directories: (stored.directories ?? []).map(tidy),
     displaced: (stored.displaced ?? []).map((layer) => ({ ...layer, path: tidy(layer.path), copy: tidy(layer.copy) })),

@@ -160,6 +160,7 @@ function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
   // The same files without a version are still the version that they were.
   const rest = ({ path, format, details, directories, displaced }: PackageRecord): string =>
     JSON.stringify([path, format, details.version ?? before.details.version, directories, displaced]);
+  if (!hasSameRequest(before.details, after.details)) return false;
   if (before.entries.length !== after.entries.length || rest(before) !== rest(after)) return false;
   let earlier: Map<string, RecordEntry> | undefined;
   return after.entries.every((entry, index) => {
@@ -171,4 +172,11 @@ function isSameRecord(before: PackageRecord, after: PackageRecord): boolean {
     const { checksum, mode, owner } = old as FileEntry;
     return !entry.awaits && checksum === entry.checksum && mode === entry.mode && owner === entry.owner;
   });
+}
+
+/** Where the same files came from matters only to what an update or an upgrade would repeat. */
+export function hasSameRequest(before: PackageDetails, after: PackageDetails): boolean {
+  const requestOf = ({ source, choices, values }: PackageDetails): string =>
+    JSON.stringify(choices ? [source, choices, values] : source?.bin);
+  return requestOf(before) === requestOf(after);
 }

@@ -18,6 +18,25 @@ export interface PackageDetails {
   source?: Origin;
   /** The vars that the command line set. Not their values: those may be secret, and anyone can read a record. */
   set?: string[];
+  /** For what was downloaded: how to install its next version. The values of `set` are only in the private record. */
+  choices?: Choices;
+  values?: Record<string, string>;
+}
+
+/** What the command line said, beside the name and the commands, which the record has anyway. */
+export interface Choices {
+  /** The user asked for this very version. */
+  pin?: "tag" | "sha256";
+  /** The URL had parts that are never stored. */
+  lacksAddress?: true;
+  asset?: string;
+  scope: "system" | "user";
+  /** By variable. */
+  directories: Record<string, string | undefined>;
+  completions?: string[];
+  exclude?: string[];
+  userExtras?: boolean;
+  keep?: boolean;
 }
 
 export interface Origin {
@@ -102,4 +121,8 @@ export function formatMode(mode: number): string {
 
 export function parseMode(text: string | undefined): number | undefined {
   return text === undefined ? undefined : Number.parseInt(text, 8);
+}
+
+export function isUpgradable(choices: Choices | undefined): boolean {
+  return choices !== undefined && !choices.pin && !choices.lacksAddress;
 }

@@ -92,3 +92,6 @@ const MEANINGS = Object.entries({ ...SYSTEMS, ...PROCESSORS });
 export function meaningOf({ text }: Token): string | undefined {
   return MEANINGS.find(([, spellings]) => new RegExp(`^(?:${spellings})$`, "i").test(text))?.[0];
 }
+
+/** A browser numbers a second download before what it takes for the ending. */
+export const COPY_NUMBER = /(?<=\S) ?\(\d+\)(?=$|\.)/;

@@ -1,5 +1,7 @@
 // The ways in which publishers write down a SHA-256.
+
 import { RinstallError } from "../errors.js";
+import { COPY_NUMBER } from "./name-tokens.js";
 
 const SUM = "(?<sum>[0-9a-f]{64})";
 const LINES = [
@@ -35,8 +37,11 @@ export function sumsIn(text: string): Listed[] {
 /** The one sum that `text` gives for a file of this name in any directory, or else for no file in particular. */
 export function sumFor(text: string, fileName: string, listName: string = "the list of sums"): string {
   const listed = sumsIn(text);
-  const ending = `/${fileName}`.replaceAll("\\", "/").normalize();
-  const named = listed.filter(({ path }) => `/${path ?? ""}`.replaceAll("\\", "/").normalize().endsWith(ending));
+  const spelt = (path: string = ""): string => `/${path}`.replaceAll("\\", "/").normalize();
+  const [exact, original] = [fileName, fileName.replace(COPY_NUMBER, "")].map((name) =>
+    listed.filter(({ path }) => spelt(path).endsWith(spelt(name))),
+  ) as [Listed[], Listed[]];
+  const named = exact.length > 0 ? exact : original;
   const found = listed.some(({ path }) => path) ? named : listed;
   const [sum, other] = new Set(found.map((each) => each.sum));
   if (sum && !other) return sum;

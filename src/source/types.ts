@@ -1,6 +1,6 @@
 import type { Environment } from "../dirs/variables.js";
 import type { TextFile } from "../input/text.js";
-import type { Origin } from "../record/model.js";
+import type { Choices, Origin } from "../record/model.js";
 import type { Spec } from "../spec/model.js";
 import type { DownloadOptions } from "./download/download.js";
 
@@ -15,6 +15,8 @@ export interface Project {
   notes?: string[];
   /** Why sources may be looked for in the wrong place. */
   doubts?: string[];
+  /** If it was downloaded: how the user asked for it. */
+  request?: Pick<Choices, "pin" | "lacksAddress" | "asset">;
   /** If it has no install.yml of its own. */
   guess?: Guess;
 }

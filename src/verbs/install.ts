@@ -25,9 +25,17 @@ export async function prepareInstall(opened: Project, options: SiteOptions & Ins
       ? await (await import("./successor.js")).asSuccessor(opened, opened.guess, directories, siteFor(opened))
       : opened;
   const site = siteFor(project);
+  const { completions, exclude, userExtras, keep } = options;
+  const { scope, values } = directories;
+  // Only what differs from the default, so that the same choice is always written the same.
+  const chosen = { completions, exclude, userExtras: userExtras || undefined, keep: keep === false ? keep : undefined };
+  const choices = project.request && { ...project.request, scope, directories: values, ...chosen };
   return {
     directories,
     site,
-    plan: () => planInstall(project, directories, site, options).catch((error) => throwWithDoubts(error, project)),
+    plan: () =>
+      planInstall(project, directories, site, { ...options, choices }).catch((error) =>
+        throwWithDoubts(error, project),
+      ),
   };
 }

@@ -1,6 +1,7 @@
 import { flagOf, isVariable } from "../dirs/variables.js";
 import { RinstallError } from "../errors.js";
 import { suggest } from "../input/suggest.js";
+import type { Origin } from "../record/model.js";
 import { DirectoryTree } from "../source/directory.js";
 import { hasSpec, noAssets, nothingToSum, openProject, type ProjectOptions } from "../source/project.js";
 import type { Fetched, FetchOptions, Project, SourceTree } from "../source/types.js";
@@ -42,7 +43,18 @@ export async function openFetched(fetched: Fetched, options: SourceOptions): Pro
     options,
   );
   for (const pkg of project.spec.packages) pkg.version ??= fetched.defaults?.version;
-  return project;
+  return { ...project, request: requestOf(origin, options) };
+}
+
+function requestOf({ type, location }: Origin, { source, tarball, sha256, asset }: SourceOptions): Project["request"] {
+  if (type !== "url" && type !== "github") return undefined;
+  const pin = sha256 !== undefined ? "sha256" : type === "github" && location.includes("@") ? "tag" : undefined;
+  const url = type === "url" ? new URL((source ?? tarball) as string) : undefined;
+  return {
+    pin,
+    lacksAddress: url?.username || url?.password || url?.search ? true : undefined,
+    asset: asset || undefined,
+  };
 }
 
 function assertNaming(options: SourceOptions): void {

@@ -23,16 +23,15 @@ export async function asSuccessor(
   const bin = guess.bin ? undefined : record?.details.source?.bin;
   if (name === undefined || (same && !bin)) return project;
 
-  const notes = [
-    same
-      ? []
-      : `this is taken for the next version of ${name}, whose commands it has; pass --name ${commandLineOf([guess.name])} to install it apart`,
-    bin
-      ? `its commands are as chosen before: ${commandLineOf(bin.flatMap((word) => ["--bin", word]))}; an empty --bin forgets that`
-      : [],
-  ].flat();
   const successor = await guess.again({ name, bin: bin ?? guess.bin });
-  return { ...successor, notes: [...(successor.notes ?? []), ...notes] };
+  // It may be another edition, so even a quiet run says this.
+  if (!same)
+    successor.spec.warnings.push(
+      `this is taken for the next version of ${name}, whose commands it has; to have both, pass --name NAME and --bin PROGRAM=NAME`,
+    );
+  const chosen = bin && commandLineOf(bin.flatMap((word) => ["--bin", word]));
+  const notes = chosen ? [`its commands are as chosen before: ${chosen}; an empty --bin forgets that`] : [];
+  return { ...successor, request: project.request, notes: [...(successor.notes ?? []), ...notes] };
 }
 
 /** A like name, and a command in common. An earlier guess may have left a version or a platform in either. */

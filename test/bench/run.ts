@@ -8,11 +8,13 @@ import { SCRATCH } from "./harness.js";
 import { INSTALL_WORKLOADS } from "./install.js";
 import { PACKAGE_WORKLOADS } from "./packages.js";
 import { RELEASE_WORKLOADS } from "./releases.js";
+import { UPGRADE_WORKLOADS } from "./upgrade.js";
 
 const WORKLOADS = {
   ...INSTALL_WORKLOADS,
   ...RELEASE_WORKLOADS,
   ...PACKAGE_WORKLOADS,
+  ...UPGRADE_WORKLOADS,
   ...ENV_WORKLOADS,
   ...DEPLOY_WORKLOADS,
 };
@@ -22,7 +24,7 @@ try {
   const unknown = chosen.find((name) => !(name in WORKLOADS));
   if (unknown) throw new Error(`unknown workload ${unknown}; choose from: ${Object.keys(WORKLOADS).join(", ")}`);
   console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
-  for (const name of chosen) WORKLOADS[name]();
+  for (const name of chosen) await WORKLOADS[name]();
 } finally {
   spawnSync("rm", ["-rf", SCRATCH]);
 }

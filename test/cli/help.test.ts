@@ -15,7 +15,7 @@ function groupsIn(...words) {
 
 test("the overview groups the commands, the everyday ones first", () => {
   expect(Object.entries(groupsIn())).toEqual([
-    ["Commands", ["install", "uninstall", "rollback", "list"]],
+    ["Commands", ["install", "upgrade", "uninstall", "rollback", "list"]],
     ["Inspecting and repairing", ["files", "owner", "verify", "diff", "dirs", "recover"]],
     ["For authors", ["init", "check", "tarball", "package"]],
     ["Other tools", ["xdg", "env", "deploy"]],

@@ -98,6 +98,14 @@ describe("--bin", () => {
     expect(box.refuses(["install", ...box.system, "--bin", "t"], { status: 2 })).toContain("--bin corrects a guess");
   });
 
+  test("takes a script without its ending, and warns of what is no program", () => {
+    const box = new Machine().release("kit", { "bin/kit": says(1), "bin/kitx.cjs": says(2), "data.json": "{}" });
+    expect(box.install("kit", "--bin", "kitx=kitx", "--bin", "data.json").stderr).toContain(
+      "data.json is neither a program nor",
+    );
+    expect(box.output("kitx")).toBe("2");
+  });
+
   test("works for init and for the library", async () => {
     const box = new Machine().release("kit-1.0", KIT);
     expect(box.ok(["init", "kit-1.0", "--bin", "rustc=rc"]).stdout).toMatch(

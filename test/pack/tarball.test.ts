@@ -148,7 +148,7 @@ describe("a bad archive changes nothing", () => {
     ["cut short", good.subarray(0, good.length - 20), "is damaged"],
     ["with a wrong checksum", flipped, "is damaged"],
     ["uncompressed and cut between members", gunzipSync(good).subarray(0, 1024), "ends too early"],
-    ["that is text", "<html>".repeat(200), "is damaged"],
+    ["that is text", "<html>".repeat(200), "is not a tar archive"],
     ["that is empty", "", "not a tar archive"],
     ["without install.yml", handMade([[{ path: "a" }, "a"]]), "holds no install.yml"],
     ["with two projects", handMade([SPEC, [{ path: "q/install.yml" }, "x"]]), "several projects"],

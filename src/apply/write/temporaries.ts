@@ -6,7 +6,7 @@ import type { MakeDirectory, Original, RecordContent, Write, WriteContent } from
 import { createHasher, type Hasher } from "../../record/checksum.js";
 import { serializeRecord } from "../../record/format.js";
 import type { FileEntry } from "../../record/model.js";
-import { redacted } from "../../record/private.js";
+import { redacted, redactedRecord } from "../../record/private.js";
 import { settledStampOf, signatureOf } from "../../record/stamp.js";
 import { makeDirectory } from "../files.js";
 import type { PlannedSwap } from "../group.js";
@@ -166,9 +166,8 @@ function writeRecord(file: TemporaryFile, files: Map<string, TemporaryFile>, wit
     });
   };
   try {
-    const displaced = record.displaced.map((layer) => ({ ...layer, entry: redacted(layer.entry) }));
     const texts = isPublic
-      ? serializeRecord({ ...record, displaced }, (entry) => redacted(complete(entry)))
+      ? serializeRecord(redactedRecord(record), (entry) => redacted(complete(entry)))
       : serializeRecord(record, complete);
     file.written = writeTexts(file.temporary, texts, file.operation);
   } catch (error) {

@@ -3,6 +3,7 @@ import type { Command } from "../command.js";
 /** Each command's code is loaded only when it runs. */
 export const COMMANDS = new Map<string, () => Promise<{ default: Command }>>([
   ["install", () => import("./install.js")],
+  ["upgrade", () => import("./upgrade.js")],
   ["uninstall", () => import("./uninstall.js")],
   ["rollback", () => import("./rollback.js")],
   ["list", () => import("./list.js")],

@@ -2,10 +2,10 @@ import { hasCode, RinstallError } from "../../errors.js";
 import { prepareInstall } from "../../verbs/install.js";
 import { changePackages } from "../change-packages.js";
 import { defineCommand } from "../command.js";
-import { whileReading } from "../report/progress-bar.js";
 import {
   CHANGE_FLAGS,
   contradiction,
+  MERGE_FLAGS,
   OTHER_SOURCE_FLAGS,
   PROJECT_FLAGS,
   REFRESH_FLAGS,
@@ -56,11 +56,7 @@ export default defineCommand({
       group: "existing",
       description: "Replace existing configuration, setting edited files aside",
     },
-    mergeConfig: {
-      names: "--merge-config",
-      group: "existing",
-      description: "Merge the package's changes into edited configuration, where they do not clash",
-    },
+    ...MERGE_FLAGS,
     noKeep: {
       names: "--no-keep",
       group: "existing",
@@ -102,7 +98,7 @@ export default defineCommand({
       throw new RinstallError("usage", "--packaging needs a destdir", { hint: "pass --destdir DIR, or set DESTDIR" });
     }
     if (mergeConfig && updateConfig) throw contradiction("--merge-config", "--update-config");
-    const project = await whileReading(context.terminal, () => projectFrom(flags, source, context, flags.yes));
+    const project = await projectFrom(flags, source, context, flags.yes);
     const planner = await prepareInstall(project, options);
     if (flags.packaging && flags.staged === undefined && planner.directories.settings.prefix.origin === "default") {
       context.terminal.note(

@@ -11,20 +11,29 @@ export function reportError(terminal: Terminal, error: RinstallError): void {
       () => [],
       () => ({
         changed: false,
-        error: { ...documentOf(error), problems: (error.problems ?? [error]).map(documentOf) },
+        error: errorDocumentOf(error),
       }),
     );
+  tellError(terminal, error);
+  if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
+}
+
+export function errorDocumentOf(error: RinstallError): object {
+  return { ...documentOf(error), problems: (error.problems ?? [error]).map(documentOf) };
+}
+
+/** `subject` goes before each message. */
+export function tellError(terminal: Terminal, error: RinstallError, subject: string = ""): void {
   for (const { message, place, hint, output } of error.problems ?? [error]) {
     const where = place ? `${place.file}:${place.line}:${place.column}: ` : "";
     const lines = [
-      `${terminal.paintErr("red", "error:")} ${printable(where + message)}`,
+      `${terminal.paintErr("red", "error:")} ${printable(subject + where + message)}`,
       ...(place ? excerptOf(place) : []),
     ];
     if (output) lines.push(...output.split("\n").map((line) => `  > ${printable(line)}`));
     if (hint) lines.push(`  ${terminal.paintErr("cyan", "hint:")} ${printable(hint)}`);
     terminal.tell(lines.join("\n"));
   }
-  if (error.problems) terminal.tell(`${error.problems.length} problems; nothing was changed.`);
 }
 
 function documentOf({ code, message, hint, place, output }: RinstallError): object {

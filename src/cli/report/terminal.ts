@@ -25,6 +25,7 @@ export class Terminal {
   readonly warnings: string[] = [];
   hasPrinted = false;
   private hasStatus = false;
+  private captured?: unknown[];
 
   private constructor(
     /** stdout is a terminal. */
@@ -52,8 +53,25 @@ export class Terminal {
 
   /** What the command was asked for. Only the form that is printed is worked out. */
   answer(lines: () => Iterable<string>, document: () => unknown): void {
+    if (this.json && this.captured) {
+      this.captured.push(document());
+      return;
+    }
     const shown = this.json ? [JSON.stringify(document(), (_key, value) => value ?? null, 2)] : lines();
     for (const batch of inBatches(shown, "\n")) this.print(batch);
+  }
+
+  /** For a command that runs another: with --json, it gives that one's document, and does not print it. */
+  async capturing(work: () => Promise<void>): Promise<unknown> {
+    const earlier = this.warnings.splice(0);
+    this.captured = [];
+    try {
+      await work();
+      return this.captured[0];
+    } finally {
+      this.captured = undefined;
+      this.warnings.unshift(...earlier);
+    }
   }
 
   /** An account of what the command does, which --quiet hides. */

@@ -4,7 +4,7 @@ import { RinstallError } from "../../errors.js";
 import { commandLineOf, someOf } from "../../os/printable.js";
 import { isCompiled, mismatchOf, platformOf } from "../binary.js";
 import { SKIPPED } from "../found.js";
-import { isHelper, isProgram } from "./entry-points.js";
+import { isForUsers, isHelper, isProgram } from "./entry-points.js";
 import { loneCommandOf } from "./names.js";
 import type { Shipped } from "./release-files.js";
 
@@ -62,7 +62,12 @@ function soleMatchOf(program: string, release: Release): Shipped {
     throw new RinstallError("usage", `${binFlagOf(program)} matches several files: ${listOf([file, ...others])}`, {
       hint: "give the path of the one that you mean",
     });
-  const programs = [...new Set([...release.guessed.map((each) => each.file), ...release.files.filter(isRunnable)])];
+  const programs = [
+    ...new Set([
+      ...release.guessed.map((each) => each.file),
+      ...release.files.filter((file) => isForUsers(file) && isRunnable(file)),
+    ]),
+  ];
   throw new RinstallError("not-found", `${binFlagOf(program)} matches nothing in ${release.name}`, {
     hint:
       programs.length > 0 ? `its programs are ${listOf(programs)}` : "it has no program; give the path of a file in it",
@@ -87,7 +92,7 @@ function matchesOf(program: string, { files, wrappers, guessed, nameFor }: Relea
     () => guessed.filter(({ name, file }) => name === path || file.name === path).map(({ file }) => file),
     () => regular.filter((file) => file.name === path && isRunnable(file)),
     () => regular.filter((file) => file.name === path),
-    () => regular.filter((file) => isRunnable(file) && nameFor(file) === path),
+    () => regular.filter((file) => isRunnable(file) && [nameFor(file), file.name.replace(/\.\w+$/, "")].includes(path)),
     () =>
       regular.filter(
         (file) =>

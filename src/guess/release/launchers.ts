@@ -7,6 +7,7 @@ import { someOf } from "../../os/printable.js";
 import { absoluteDirectoriesOf, findProgram } from "../../os/programs.js";
 import { mismatchOf, platformOf } from "../binary.js";
 import { type Command, JAR } from "./commands.js";
+import { isProgram } from "./entry-points.js";
 import type { Shipped } from "./release-files.js";
 
 const OWN_PATH = /\$\{?(0|BASH_SOURCE)\b|__file__|sys\.argv\[0\]/;
@@ -38,6 +39,7 @@ function missingStarterOf(file: Shipped, env: Environment): string | undefined {
     const directories = env.JAVA_HOME ? [`${env.JAVA_HOME}/bin`] : absoluteDirectoriesOf(env.PATH);
     return findProgram("java", directories) ? undefined : "for Java, but there is no java to start it with";
   }
+  if (!isProgram(file)) return 'neither a program nor a script with a "#!" line';
   const loader = elfLinksOf((offset, length) => head.subarray(offset, offset + length))?.interpreter;
   if (!loader?.startsWith("/") || existsSync(loader)) return undefined;
   const library = loader.includes("musl") ? "musl" : "another C library";

@@ -1,9 +1,7 @@
 // What the name of a download says: "ripgrep-14.1.1-x86_64-unknown-linux-musl.tar.gz" is ripgrep 14.1.1.
-import { isPlatform, PACKING, type Token, textOf, tokensOf } from "../../source/name-tokens.js";
+import { COPY_NUMBER, isPlatform, PACKING, type Token, textOf, tokensOf } from "../../source/name-tokens.js";
 
 const RUNNABLE_PACKING = /(?<=.)\.(appimage|jar)$/i;
-/** A browser numbers a second download before what it takes for the ending. */
-const COPY_NUMBER = /(?<=\S) ?\(\d+\)(?=$|\.)/;
 /** As in "mc.RELEASE.2025-08-13". Before a dotted version these end real names, such as "semantic-release". */
 const VERSION_LABEL = /^(version|release|build|rev)$/i;
 /** The year and count of "7z2408", or a whole date. Other digits, as in "x264" and "rp2040", are the name's. */

@@ -81,7 +81,7 @@ export function assertPrebuilt(fileName: string, pkg: string, files: readonly Fo
     });
   if (archives.length > 0)
     throw new RinstallError("invalid-source", `${fileName} has no program, but another archive: ${someOf(archives)}`, {
-      hint: `unpack ${fileName}, and install that`,
+      hint: `unpack ${fileName}, and install ${archives[0]}`,
     });
   if (files.some(({ name }) => name.endsWith(".class")))
     throw new RinstallError("invalid-source", `${fileName} holds Java classes, and no program`, {

@@ -45,9 +45,13 @@ export function planFile(planning: InstallPlanning, claim: FileClaim, location: 
       ledger.disown(location);
       installFile(planning, claim, location, stats);
     } else {
-      const rename = claim.entry.placeOf()
-        ? ""
-        : `if this is its next version, pass ${commandLineOf(["--name", rivals[0] as string, "--update"])}; else `;
+      const isGuessed = ledger.records.get(rivals[0] as string)?.details.source?.layout === "guessed";
+      const update = `if this is its next version, pass ${commandLineOf(["--name", rivals[0] as string, "--update"])}`;
+      const rename = isGuessed
+        ? `${update}; to have both, pass --bin PROGRAM=NAME; else `
+        : claim.entry.placeOf()
+          ? ""
+          : `${update}; else `;
       const hint = `${rename}uninstall that package, or pass --force to take the file over`;
       refuse(planning, claim, `belongs to the package ${rivals.join(" and ")}`, hint);
     }

@@ -3,6 +3,7 @@
 
 import { collect } from "../../errors.js";
 import { needsRendering } from "../../layout/template.js";
+import { hasSameRequest } from "../../record/ledger.js";
 import { isLink, type PackageRecord, type RecordEntry } from "../../record/model.js";
 import { readPrevious } from "../../record/previous.js";
 import { PREVIOUS, SHIPPED } from "../../record/state.js";
@@ -41,7 +42,8 @@ export async function planState(planning: InstallPlanning): Promise<void> {
       old?.details.installed !== undefined && !isRollback && isSameVersion(planning, pkg, old, record, adopted);
     if (isRepair) {
       const { version = old.details.version, set } = record.details;
-      record.details = { ...old.details, version, set };
+      const current = hasSameRequest(old.details, record.details) ? old.details : record.details;
+      record.details = { ...current, installed: old.details.installed, version, set };
     } else {
       const displaced = givenUp.flatMap(({ package: owner, layer }) => (owner === pkg && layer.entry) || []);
       earlier.set(pkg, keeper && old ? [...old.entries, ...displaced].filter(({ replace }) => !replace) : []);

@@ -13,7 +13,7 @@ export function damaged(reason: string): RinstallError {
 }
 
 export function unrecognised(): RinstallError {
-  return invalid("is not a tar archive or a zip, unless its start is damaged");
+  return invalid("is not a tar archive or a zip");
 }
 
 function invalid(message: string): RinstallError {
