@@ -2,7 +2,7 @@
 
 import { defaultOf, VARIABLE_NAMES, VARIABLES } from "../src/dirs/variables.js";
 import { PACKAGE_FORMATS, type PackageFormat, RELATION_KEYS, type RelationKey } from "../src/spec/facts.js";
-import { isAtLeast, KINDS, type Kind, SYSTEMS, VERSIONS, type Version } from "../src/spec/kinds.js";
+import { isAtLeast, KINDS, type Kind, SYSTEMS, VAR_NAME, VERSIONS, type Version } from "../src/spec/kinds.js";
 
 type Schema = Record<string, unknown>;
 
@@ -94,12 +94,31 @@ const KEYS_OF_0_4: Schema = {
   gzip: flag("Compress each file, reproducibly, and add .gz to its name."),
 };
 
-const ANYWHERE: Schema = {
+const wholePath = (version: Version): Schema => ({
   type: "string",
   description:
     'The whole path. It starts with a placeholder, as in "@sysconfdir@/pam.d/tool", or with / for system installs only.',
-  ...matching("^(/|@\\w+@)", 'This path starts with a placeholder, as in "@sysconfdir@/pam.d/tool", or with /.'),
-};
+  ...matching(
+    isAtLeast(version, "0.5.0") ? "^(/|@[\\w-]+@)" : "^(/|@\\w+@)",
+    'This path starts with a placeholder, as in "@sysconfdir@/pam.d/tool", or with /.',
+  ),
+});
+
+function varsNamed(name: string, characters: string): Schema {
+  return {
+    type: ["object", "null"],
+    description:
+      "The package's own placeholders, for templates, dst, link and replace. --set NAME=VALUE overrides one.",
+    propertyNames: {
+      type: "string",
+      ...matching(
+        `^(?!(${["version", "pam_moduledirs", ...VARIABLE_NAMES].join("|")})$)${name}$`,
+        `A var's name has ${characters}, and is not that of a directory variable, or version.`,
+      ),
+    },
+    additionalProperties: { type: OPTIONAL_TEXT, description: "Its value, which may hold other placeholders." },
+  };
+}
 
 const PACKAGE_KEYS_OF_0_4: Schema = {
   version: {
@@ -117,19 +136,7 @@ const PACKAGE_KEYS_OF_0_4: Schema = {
       },
     ),
   },
-  vars: {
-    type: ["object", "null"],
-    description:
-      "The package's own placeholders, for templates, dst, link and replace. --set NAME=VALUE overrides one.",
-    propertyNames: {
-      type: "string",
-      ...matching(
-        `^(?!(${["version", "pam_moduledirs", ...VARIABLE_NAMES].join("|")})$)[A-Za-z_]\\w*$`,
-        "A var's name has letters, digits and _, and is not that of a directory variable, or version.",
-      ),
-    },
-    additionalProperties: { type: OPTIONAL_TEXT, description: "Its value, which may hold other placeholders." },
-  },
+  vars: varsNamed("[A-Za-z_]\\w*", "letters, digits and _"),
 };
 
 // A block scalar ends in a newline.
@@ -167,6 +174,7 @@ function relation(description: string): Schema {
 const LICENSE = 'The licence\'s name, as in "MIT OR Apache-2.0". Its files go under "licenses".';
 
 const PACKAGE_KEYS_OF_0_5: Schema = {
+  vars: varsNamed(VAR_NAME, "letters, digits, _ and -"),
   description: { type: OPTIONAL_TEXT, description: "What the package is. The first line is its summary." },
   license: {
     ...oneLine(LICENSE),
@@ -177,21 +185,24 @@ const PACKAGE_KEYS_OF_0_5: Schema = {
   ...Object.fromEntries(RELATION_KEYS.map((key) => [key, relation(RELATIONS[key])])),
 };
 
-function directoryEntry(): Schema {
+function directoryEntry(version: Version): Schema {
   const mode = { ...(KEYS_OF_0_3.mode as Schema), description: "The mode that it is made with, always in octal." };
   return branch(
     { type: "object" },
-    { ...closedMap({ dst: ANYWHERE, mode, ...OWNERS, ...CONDITIONS }), required: ["dst"] },
-    ANYWHERE,
+    { ...closedMap({ dst: wholePath(version), mode, ...OWNERS, ...CONDITIONS }), required: ["dst"] },
+    wholePath(version),
   );
 }
 
 function fileEntry(version: Version): Schema {
-  const keys = { dst: ANYWHERE, config: flag("Users edit this file, so an update or uninstall keeps their changes.") };
+  const keys = {
+    dst: wholePath(version),
+    config: flag("Users edit this file, so an update or uninstall keeps their changes."),
+  };
   const whole = {
     type: "object",
     required: ["dst"],
-    properties: { dst: { description: ANYWHERE.description } },
+    properties: { dst: { description: wholePath(version).description } },
     description: "An entry of files is a map with dst, and src or link.",
   };
   return { allOf: [whole, entry(version, keys)] };
@@ -257,7 +268,7 @@ function definitions(version: Version): Schema {
     entry: entry(version),
     packageEntry: entry(version, { "use-pkg-name": flag("false drops the package's own directory from the path.") }),
     iconEntry: iconEntry(version),
-    ...(isAtLeast(version, "0.4.0") && { filesEntry: fileEntry(version), directoriesEntry: directoryEntry() }),
+    ...(isAtLeast(version, "0.4.0") && { filesEntry: fileEntry(version), directoriesEntry: directoryEntry(version) }),
   };
   const lists = Object.keys(entries).map((name) => [
     `${name}List`,

@@ -3,7 +3,7 @@ import { VARIABLE_NAMES, type Variable } from "../dirs/variables.js";
 import { type Place, RinstallError } from "../errors.js";
 import { didYouMean } from "../input/suggest.js";
 import { MIB } from "../input/text.js";
-import { isAtLeast } from "../spec/kinds.js";
+import { isAtLeast, VAR_NAME } from "../spec/kinds.js";
 import type { Package } from "../spec/model.js";
 
 /** The Rust rinstall's spelling of pam_modulesdir. */
@@ -14,18 +14,24 @@ const MAX_DEPTH = 64;
 export const MAX_GROWTH = 64 * MIB;
 
 /** Anything that looks like a placeholder. */
-export const ANY_PLACEHOLDER = /@([A-Za-z_]\w*)@/g;
+export const ANY_PLACEHOLDER = new RegExp(`@(${VAR_NAME})@`, "g");
+/** From 0.5.0, `@literal:NAME@` is the text `@NAME@`. */
+export const LITERAL = "literal:";
+const LITERAL_NAME = `${LITERAL}[\\w:-]+`;
 
 /** What `@name@` stands for in one package: the directory variables and, from 0.4.0, its version and its own vars. */
 export class Placeholders {
   /** A regular expression's source, with the name and any slash after it as its groups. */
   readonly pattern: string;
   private readonly names: Set<string>;
+  /** What a var's value cannot mean as text. */
+  private readonly reference: RegExp;
   private readonly values = new Map<string, string>();
 
   constructor(
     private readonly directories: Directories,
     private readonly pkg: Pick<Package, "name" | "format" | "version" | "vars">,
+    private readonly hidesLiterals = false,
   ) {
     const hasVersion = isAtLeast(pkg.format, "0.4.0") && pkg.version !== undefined;
     this.names = new Set([
@@ -34,7 +40,9 @@ export class Placeholders {
       ...(hasVersion ? ["version"] : []),
       ...(pkg.vars?.keys() ?? []),
     ]);
-    this.pattern = `@(${[...this.names].join("|")})@(/?)`;
+    const hasLiterals = isAtLeast(pkg.format, "0.5.0");
+    this.pattern = `@(${[...this.names, ...(hasLiterals ? [LITERAL_NAME] : [])].join("|")})@(/?)`;
+    this.reference = hasLiterals ? new RegExp(`@(${VAR_NAME}|${LITERAL_NAME})@`, "g") : /@([A-Za-z_]\w*)@/g;
   }
 
   has(name: string): boolean {
@@ -52,10 +60,10 @@ export class Placeholders {
     return false;
   }
 
-  /** The same with every value from --set left empty, for text that a message may quote. */
-  withoutSetValues(): Placeholders {
+  /** The same with literals and values from --set left empty, so that a message may quote any `@NAME@` that remains. */
+  withoutVerbatimText(): Placeholders {
     const vars = [...(this.pkg.vars ?? [])].map(([name, own]) => [name, own.place ? own : { text: "" }] as const);
-    return new Placeholders(this.directories, { ...this.pkg, vars: new Map(vars) });
+    return new Placeholders(this.directories, { ...this.pkg, vars: new Map(vars) }, true);
   }
 
   /** Throws for a var that refers to an undeclared name, or to itself, whether or not anything uses it. */
@@ -106,6 +114,7 @@ export class Placeholders {
 
   /** What a match of `pattern` becomes. With the prefix `/`, `@prefix@/lib` is `/lib`. */
   replacementOf(name: string, slash: string): string {
+    if (name.startsWith(LITERAL)) return (this.hidesLiterals ? "" : `@${name.slice(LITERAL.length)}@`) + slash;
     const value = this.valueOf(name);
     return value === "/" ? value : value + slash;
   }
@@ -123,7 +132,7 @@ export class Placeholders {
 
   /** Whether install.yml itself starts this path at `/`, so that it is the same in every scope. */
   isFixedPath(text: string): boolean {
-    const declared = this.pkg.vars?.get(/^@(\w+)@/.exec(text)?.[1] ?? "");
+    const declared = this.pkg.vars?.get(/^@([\w-]+)@/.exec(text)?.[1] ?? "");
     return declared ? declared.place !== undefined && this.isFixedPath(declared.text) : text.startsWith("/");
   }
 
@@ -136,8 +145,8 @@ export class Placeholders {
   }
 
   private assertDeclared(name: string, text: string, place: Place): void {
-    for (const [, reference = ""] of text.matchAll(ANY_PLACEHOLDER)) {
-      if (this.has(reference)) continue;
+    for (const [, reference = ""] of text.matchAll(this.reference)) {
+      if (this.has(reference) || reference.startsWith(LITERAL)) continue;
       const hint =
         reference === "version"
           ? 'give the package a "version"'

@@ -138,3 +138,6 @@ export function kindOf(key: string): Kind | undefined {
 export function isAtLeast(version: Version, floor: Version = VERSIONS[0]): boolean {
   return VERSIONS.indexOf(version) >= VERSIONS.indexOf(floor);
 }
+
+/** A var's name from 0.5.0, as a regular expression's source. Before, it has no hyphen. */
+export const VAR_NAME = "[A-Za-z_][\\w-]*";

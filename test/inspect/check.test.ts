@@ -110,10 +110,31 @@ describe("check warns", () => {
 
   test("not of at signs that are no placeholder", () => {
     const box = project('data: [{src: a, tmpl: true, dst: "a@.service"}, {src: binary, tmpl: true}]', {
-      a: 'f "$@" "$@foo@" me@example.org,you@example.org @me@example.org a@bc@d; sed s@OLD@new@g\n@@ -1 +1 @@ @a@b',
+      a: 'f "$@" "$@foo@" me@example.org,you@example.org @me@example.org a@bc@d @my-name@example.org a-b@c-d.org,e@f-g@h @-@ s@a-b@c@; sed s@OLD@new@g\n@@ -1 +1 @@ @a@b',
       binary: "\0@NAME@",
     });
     expect(warningsOf(box, "--strict")).toEqual([]);
+  });
+
+  test.each([
+    [
+      "0.4.0",
+      "@app-id@",
+      '@app-id@ in the template a will not be filled in: write "rinstall: 0.5.0" at the top, and declare app-id under "vars"',
+    ],
+    [
+      "0.4.0",
+      "@literal:prefix@",
+      '@literal:prefix@ in the template a will not be filled in: write "rinstall: 0.5.0" at the top',
+    ],
+    [
+      "0.5.0",
+      "org.@app-id@.svg @literal:KEPT@",
+      '@app-id@ in the template a will not be filled in: declare app-id under "vars"',
+    ],
+  ])("in %s, of %s", (version, a, warning) => {
+    const box = project("data: [{src: a, tmpl: true}]", { a }, version);
+    expect(warningsOf(box)).toEqual([warning]);
   });
 
   test("of links that will dangle or loop", () => {

@@ -67,3 +67,33 @@ test("no-break spaces in names are spaces", async () =>
   expect(await factsOf(SAMPLE.replace("MIT OR", "MIT\u00a0OR").replace("git >=", "git\u00a0>="))).toEqual(
     await factsOf(SAMPLE),
   ));
+
+test("a var's name may have a hyphen, but not in an older file", async () => {
+  const body = 'vars: {app-dir: "@datadir@/@app-id@", app-id: x}, files: [{src: a, dst: "@app-dir@/a", tmpl: true}]';
+  const box = new Sandbox({ "install.yml": spec(body, "0.5.0"), a: "id=@app-id@" });
+  box.install("--set", "app-id=org.x");
+  expect(box.files()).toEqual({ "share/org.x/a": "id=org.x" });
+  expect(await errorOf("vars: {app-id: x}", "0.4.0")).toContain("letters, digits and _");
+});
+
+test("@literal:NAME@ is the text @NAME@ wherever placeholders are filled in", () => {
+  const ordinary = "@@ -1 +1 @@ @@count @@{ @literal:@ @literal: a@";
+  const body = `vars: {V: "@literal:prefix@W@ @literal:NONE@"}, data: [
+    {src: a, dst: "@literal:bindir@", tmpl: true, replace: {old: "@literal:libdir@"}},
+    {link: "@literal:bindir@", dst: b}]`;
+  const a = `@literal:prefix@/x @V@ old @literal:literal:a-b@ ${ordinary}`;
+  const box = new Sandbox({ "install.yml": spec(body.replaceAll("\n", ""), "0.5.0"), a });
+  box.install();
+  expect(box.files()).toEqual({
+    "share/foo/@bindir@": `@prefix@/x @prefix@W@ @NONE@ @libdir@ @literal:a-b@ ${ordinary}`,
+    "share/foo/b": "-> @bindir@",
+  });
+  box.ok(["check", "--strict"]);
+});
+
+test("in an older file, a literal and a name with a hyphen are text", () => {
+  const body = 'vars: {V: "@a-b@"}, data: [{src: a, tmpl: true}]';
+  const box = new Sandbox({ "install.yml": spec(body, "0.4.0"), a: "@literal:prefix@ @V@" });
+  box.install();
+  expect(box.files()).toEqual({ "share/foo/a": "@literal:prefix@ @a-b@" });
+});

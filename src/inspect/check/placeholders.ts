@@ -1,7 +1,7 @@
 // Placeholders that nothing fills, and that would be installed as they are.
 
 import { VARIABLE_NAMES } from "../../dirs/variables.js";
-import type { Placeholders } from "../../layout/placeholders.js";
+import { LITERAL, type Placeholders } from "../../layout/placeholders.js";
 import { renderTemplate } from "../../layout/template.js";
 import type { Claim } from "../../layout/types.js";
 import { someOf } from "../../os/printable.js";
@@ -11,7 +11,7 @@ import type { Doubt } from "./rehearse.js";
 
 const MAX_NAMED = 5;
 /** Not after `$`, `@` or `\`, nor as the delimiters of sed's `s@a@b@`. */
-const CANDIDATE = /(?<![$@\\]|(?<![\w-])s)(?<=(\w?))@([A-Za-z_]\w+)@(?=(\w?))/g;
+const CANDIDATE = /(?<![$@\\]|(?<![\w-])s)(?<=(\w?))@((?:literal:)?[A-Za-z_][\w-]*\w)@(?=(\w?))/g;
 
 export function placeholderDoubtsOf(claims: readonly Claim[], format: Version): Doubt[] {
   const byEntry = new Map(claims.map((claim) => [claim.entry, claim]));
@@ -31,7 +31,7 @@ function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[]
     ["replace", entry.template ? undefined : [...(entry.replace?.values() ?? [])].join("\n"), true],
   ];
   return texts.flatMap(([key, text = "", isFilled]) => {
-    const names = namesIn(isFilled ? placeholders.withoutSetValues().fill(text) : text, placeholders);
+    const names = namesIn(isFilled ? placeholders.withoutVerbatimText().fill(text) : text, placeholders);
     const upgrade = `${key === "link" ? 'add "tmpl: true", or ' : ""}write "rinstall: 0.4.0" at the top`;
     return doubtsOf(entry, key, key, names, (name) => (placeholders.has(name) ? upgrade : remedyFor(name, format)));
   });
@@ -39,7 +39,7 @@ function entryDoubtsOf({ entry, placeholders }: Claim, format: Version): Doubt[]
 
 function templateDoubtsOf({ template, entry, placeholders, source }: Claim, format: Version): Doubt[] {
   if (!template || !placeholders || template.includes(0)) return [];
-  const text = renderTemplate(template, placeholders.withoutSetValues(), entry).toString("latin1");
+  const text = renderTemplate(template, placeholders.withoutVerbatimText(), entry).toString("latin1");
   const names = namesIn(text, placeholders).filter((name) => !placeholders.has(name));
   return doubtsOf(entry, "src", `the template ${source}`, names, (name) => remedyFor(name, format));
 }
@@ -47,7 +47,7 @@ function templateDoubtsOf({ template, entry, placeholders, source }: Claim, form
 /** Joined to a word, as in `@me@example.org`, only a known name or one in capitals counts. */
 function namesIn(text: string, placeholders: Placeholders): string[] {
   const names = [...text.matchAll(CANDIDATE)].flatMap(([, before, name = "", after]) =>
-    !(before || after) || placeholders.has(name) || name === "version" || /^[A-Z][A-Z\d_]+$/.test(name) ? name : [],
+    !(before || after) || placeholders.has(name) || name === "version" || /^[A-Z][A-Z\d_-]+$/.test(name) ? name : [],
   );
   return [...new Set(names)];
 }
@@ -61,7 +61,10 @@ function doubtsOf(entry: Entry, key: string, what: string, names: string[], reme
 }
 
 function remedyFor(name: string, format: Version): string {
-  const variable = VARIABLE_NAMES.find((each) => each === name.toLowerCase());
+  if (!isAtLeast(format, "0.5.0") && name.startsWith(LITERAL)) return 'write "rinstall: 0.5.0" at the top';
+  if (!isAtLeast(format, "0.5.0") && name.includes("-"))
+    return `write "rinstall: 0.5.0" at the top, and ${remedyFor(name, "0.5.0")}`;
+  const variable = VARIABLE_NAMES.find((each) => each === name.toLowerCase().replaceAll("-", "_"));
   if (!isAtLeast(format, "0.4.0"))
     return variable ? `write @${variable}@` : `"version" and "vars" need "rinstall: 0.4.0" at the top`;
   if (name === "version") return 'give the package a "version"';
