@@ -1,5 +1,5 @@
 // What every use of the network shares: redirects, retries, the timeout, and errors that hold no secret.
-import { validateHeaderValue } from "node:http";
+import { type IncomingHttpHeaders, validateHeaderValue } from "node:http";
 import type { Environment } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import { publicFormOf } from "./address.js";
@@ -18,7 +18,7 @@ export interface RequestOptions {
   /** Whether to try again after a 429, or a 403 with Retry-After. By default, yes. */
   waitsOnRateLimit?: boolean;
   /** The way out of a refusal, where the usual one would mislead. */
-  hintFor?(status: number): string | undefined;
+  hintFor?(status: number, headers: IncomingHttpHeaders): string | undefined;
 }
 
 interface Reader<T> {
@@ -46,7 +46,7 @@ export async function exchange<T>(given: URL, options: RequestOptions, { accepts
       if (isWorthRetrying(reply.status, asked, options)) pause = retries.nextPause(asked);
       if (pause === undefined && accepts(reply.status)) return await read(reply);
       await discard(reply);
-      if (pause === undefined) throw refusalOf(reply.status, asked, options);
+      if (pause === undefined) throw refusalOf(reply, asked, options);
     } catch (thrown) {
       const error = watchdog.signal.aborted ? watchdog.signal.reason : thrown;
       if (isTransient(error)) pause = retries.nextPause(asked);
@@ -67,8 +67,8 @@ function isWorthRetrying(
 }
 
 /** Never transient: whether to try again has been decided. */
-function refusalOf(status: number, asked: number | undefined, { hintFor }: RequestOptions): RinstallError {
-  const { message, hint } = refusal("the server", status, hintFor?.(status));
+function refusalOf({ status, response }: Reply, asked: number | undefined, { hintFor }: RequestOptions): RinstallError {
+  const { message, hint } = refusal("the server", status, hintFor?.(status, response.headers));
   return failure(message, asked ? `try again in ${asked} s, as the server asks` : hint);
 }
 

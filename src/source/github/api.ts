@@ -2,8 +2,8 @@
 import type { Environment } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import { type Answer, ask } from "../download/ask.js";
-import { retryAfterOf } from "../download/retries.js";
-import { apiIn, authorizationFor, tokenVariableIn, unusableApi } from "./server.js";
+import { rateLimitOf } from "./rate-limit.js";
+import { apiIn, authorizationFor, tokenHint, tokenVariableIn, unusableApi } from "./server.js";
 
 export interface ApiOptions {
   env: Environment;
@@ -42,34 +42,17 @@ export function unexpectedAnswer(api: string, problem: string): RinstallError {
   });
 }
 
-/** What to do about the token. `purpose` says what one would be good for. */
-export function tokenHint(api: string, env: Environment, purpose: string): string {
-  const variable = tokenVariableIn(env);
-  if (authorizationFor(api, env)) return `check that the token in ${variable} may read the repository's contents`;
-  return authorizationFor(api, { ...env, GH_TOKEN: "any" })
-    ? `${purpose}, set GH_TOKEN to a token`
-    : `${purpose}, set GITHUB_API_URL to ${api} and GH_TOKEN to a token for that server`;
-}
-
 function refusalOf(answer: Answer, api: string, env: Environment): RinstallError {
   const { status, headers, body } = answer;
   const failure = (message: string, hint: string): RinstallError =>
     new RinstallError("download-failed", message, { hint });
   const variable = authorizationFor(api, env) && tokenVariableIn(env);
-  const isSpent = headers["x-ratelimit-remaining"] === "0";
-  const pause = retryAfterOf(headers);
-  if (status === 429 || (status === 403 && (isSpent || pause !== undefined || /rate limit/i.test(String(body))))) {
-    const reset = new Date(Number(headers["x-ratelimit-reset"]) * 1000);
-    // GitHub asks for a minute where it names no time.
-    const when =
-      isSpent && pause === undefined && reset.getTime() > 0
-        ? `after ${reset.toISOString().replace(/T(.*)\..*/, " $1 UTC")}`
-        : `in ${pause ?? 60} s`;
+  const limit = rateLimitOf(status, headers, body.toString());
+  if (limit)
     return failure(
-      `the ${isSpent ? "" : "secondary "}rate limit of ${api} is reached`,
-      `try again ${when}${variable ? "" : `; ${tokenHint(api, env, "for a higher limit")}`}`,
+      `the ${limit.name} of ${api} is reached`,
+      `try again ${limit.end}${variable ? "" : `; ${tokenHint(api, env, "for a higher limit")}`}`,
     );
-  }
   if (status === 401 && variable)
     return failure(
       `${api} does not accept the token in ${variable}`,

@@ -1,8 +1,9 @@
 // Finding the release that a reference means, or the reason why there is none.
 import { RinstallError } from "../../errors.js";
-import { type ApiOptions, askApi, tokenHint, unexpectedAnswer } from "./api.js";
+import { type ApiOptions, askApi, unexpectedAnswer } from "./api.js";
 import { fieldsOf, releaseIn } from "./read-release.js";
 import { locationOf, type Reference } from "./reference.js";
+import { tokenHint } from "./server.js";
 import type { Release } from "./types.js";
 
 export type { Asset, Release } from "./types.js";

@@ -29,3 +29,13 @@ export function authorizationFor(url: string, env: Environment): { authorization
   if (!api || !variable || new URL(url).origin !== new URL(api).origin) return undefined;
   return { authorization: `Bearer ${env[variable]?.trim()}` };
 }
+
+/** What to do about the token. `purpose` says what one would be good for. */
+export function tokenHint(api: string, env: Environment, purpose: string): string {
+  const variable = tokenVariableIn(env);
+  if (authorizationFor(api, env)) return `check that the token in ${variable} may read the repository's contents`;
+  return authorizationFor(api, { ...env, GH_TOKEN: "any" })
+    ? `${purpose}, set GH_TOKEN to a token`
+    : `${purpose}, set GITHUB_API_URL to ${api} and GH_TOKEN to a token for that server`;
+}
+
