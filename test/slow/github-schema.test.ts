@@ -23,7 +23,10 @@ test("the stand-in answers as GitHub's schema says", async () => {
     expect(answer.status).toBe(status);
     const described = paths[`/repos/{owner}/{repo}/releases${template}`].get.responses[status];
     const { content } = described.$ref ? components.responses[described.$ref.split("/").pop()] : described;
-    const validate = ajv.compile({ ...content["application/json"].schema, components: { schemas: components.schemas } });
+    const validate = ajv.compile({
+      ...content["application/json"].schema,
+      components: { schemas: components.schemas },
+    });
     const json = JSON.parse(answer.body);
     expect(validate(json), ajv.errorsText(validate.errors)).toBe(true);
     return { json, validate };

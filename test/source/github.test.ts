@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { create } from "tar";
 import { describe, expect, test } from "vitest";
-import { loadProject } from "../../dist/index.js";
+import { loadProject } from "../../src/index.js";
 import { sumFilesFor } from "../../src/source/github/published-sums.js";
 import { referenceOf } from "../../src/source/github/reference.js";
 import { releaseOf } from "../../src/source/github/releases.js";
@@ -80,9 +80,12 @@ describe("without any request", () => {
     expect(referenceOf(typed, { GITHUB_API_URL })).toEqual(api && { api, repository, tag });
   });
 
-  test.each(["", "a", "a/b/c", "a/..", "../b", "a/b@", "a/b@..", "a/b?x", "a/b@v 1"])("github:%s is refused", (rest) => {
-    expect(() => referenceOf(`github:${rest}`, {})).toThrow("github:OWNER/REPO");
-  });
+  test.each(["", "a", "a/b/c", "a/..", "../b", "a/b@", "a/b@..", "a/b?x", "a/b@v 1"])(
+    "github:%s is refused",
+    (rest) => {
+      expect(() => referenceOf(`github:${rest}`, {})).toThrow("github:OWNER/REPO");
+    },
+  );
 
   test.each(["http://git.example", "https://me:secret@git.example", "https://git.example?a", "none"])(
     "%s is no API",
@@ -162,7 +165,8 @@ describe("the release", () => {
       box.install(typed, "--update");
       expect(listed(box)[0].source).toMatchObject({ location, github: { tag } });
     }
-    box.install(`${github.web}/acme/tool/releases/download/v9/${ASSET}`, "--update");
+    box.uninstall("tool");
+    box.install(`${github.web}/acme/tool/releases/download/v9/${ASSET}`);
     expect(listed(box)[0].source.type).toBe("url");
   });
 
@@ -171,16 +175,23 @@ describe("the release", () => {
     github.rename("acme/tool", "other/thing").create("other/thing", { isPrivate: true }).acceptToken(TOKEN);
     box.env.GH_TOKEN = TOKEN;
     expect(box.install(SOURCE).stderr).toContain("acme/tool is now called other/thing");
-    expect(listed(box)[0].source).toMatchObject({ location: "github:other/thing", github: { repository: "other/thing" } });
+    expect(listed(box)[0].source).toMatchObject({
+      location: "github:other/thing",
+      github: { repository: "other/thing" },
+    });
   });
 
   test("that is missing is explained", async () => {
     const { box, github } = await published();
     github.create("acme/empty").publish("acme/bare", "v1").acceptToken(TOKEN);
-    github.publish("acme/beta", "v1-rc1", {}, { prerelease: true }).publish("acme/beta", "v1-rc2", {}, { prerelease: true });
+    github
+      .publish("acme/beta", "v1-rc1", {}, { prerelease: true })
+      .publish("acme/beta", "v1-rc2", {}, { prerelease: true });
     for (let count = 0; count < 35; count++) github.publish("acme/beta", `draft${count}`, {}, { draft: true });
     expect(box.refusesInstall(`${SOURCE}@v7`)).toMatch(/no release with the tag v7\n.*github:acme\/tool@v1\.2\.0/);
-    expect(box.refusesInstall("github:acme/none")).toMatch(/no repository acme\/none, or it is private\n.*set GH_TOKEN/);
+    expect(box.refusesInstall("github:acme/none")).toMatch(
+      /no repository acme\/none, or it is private\n.*set GH_TOKEN/,
+    );
     expect(box.refusesInstall("github:acme/empty")).toContain("has published no release");
     expect(box.refusesInstall("github:acme/bare")).toContain("acme/bare v1 has no assets");
     box.env.GH_TOKEN = TOKEN;
@@ -208,7 +219,10 @@ describe("the release", () => {
       [release({ ...good, name: "../FORGED" }), /does not describe a release/],
       [release({ ...good, name: "FORGED\n" }), /does not describe a release/],
       [release({ ...good, digest: "sha256:FORGED" }), /does not describe a release/],
-      [release({ ...good, browser_download_url: github.storage.replace("https", "http") }), /does not describe a release/],
+      [
+        release({ ...good, browser_download_url: github.storage.replace("https", "http") }),
+        /does not describe a release/,
+      ],
       [release({ ...good, state: "open" }), /is still being uploaded\n.*try again later/],
     ]) {
       github.answer("/latest", answer).forgetRequests();
@@ -242,7 +256,9 @@ describe("the token", () => {
   test("is not sent where an answer or a record says", async () => {
     const { box, github } = await published();
     const other = (await githubFor(new Sandbox())).publish("acme/tool", "v3");
-    github.acceptToken(TOKEN).publish("acme/tool", "v2", { [ASSET]: { content: PROGRAM, url: `${github.storage}/${SUM}` } });
+    github
+      .acceptToken(TOKEN)
+      .publish("acme/tool", "v2", { [ASSET]: { content: PROGRAM, url: `${github.storage}/${SUM}` } });
     box.env.GH_TOKEN = TOKEN;
     box.install(SOURCE);
     expect(github.requests().map(({ headers }) => "authorization" in headers)).toEqual([true, false, false]);
@@ -260,12 +276,21 @@ describe("the token", () => {
 describe("the asset", () => {
   test("is asked for where several or none are left, and --asset narrows the choice", async () => {
     const names = ["client", "server"].flatMap((name) => [`${name}-1.2.0-${HERE}`, `${name}-1.2.0-freebsd-s390x`]);
-    const assets = Object.fromEntries(names.flatMap((name) => [[name, PROGRAM], [`${name}.sig`, "x"]]));
+    const assets = Object.fromEntries(
+      names.flatMap((name) => [
+        [name, PROGRAM],
+        [`${name}.sig`, "x"],
+      ]),
+    );
     const { box, github } = await published(assets);
     const refusal = (...flags) => box.refuses(["install", ...box.system, SOURCE, ...flags], { status: 2 });
-    expect(refusal()).toContain(`: ${names[0]}, ${names[2]}\n  hint: choose one with --asset GLOB, as in --asset 'client-*-${HERE}'`);
+    expect(refusal()).toContain(
+      `: ${names[0]}, ${names[2]}\n  hint: choose one with --asset GLOB, as in --asset 'client-*-${HERE}'`,
+    );
     expect(refusal("--asset", "*1.2*")).toContain(`several assets that match *1.2*: ${names[0]}, ${names[2]}\n`);
-    expect(box.refusesInstall(SOURCE, "--asset", "(x")).toContain(`no asset that matches (x, only: ${names.join(", ")}\n`);
+    expect(box.refusesInstall(SOURCE, "--asset", "(x")).toContain(
+      `no asset that matches (x, only: ${names.join(", ")}\n`,
+    );
     expect(github.requests("asset")).toEqual([]);
     box.install(SOURCE, "--asset", "Serve?-*");
     box.install(SOURCE, "--asset", "client*s390x*");
@@ -343,7 +368,7 @@ describe("the package", () => {
     const { box, github } = await published();
     expect(box.ok(["init", SOURCE]).stdout).toMatch(/version: "?1\.2\.0/);
     expect(box.ok(["check", SOURCE]).stderr).not.toContain("error");
-    box.ok(["package", SOURCE, "--format", "arch"]);
+    box.ok(["package", SOURCE, "--format", "arch", "--description", "A tool"]);
     expect(Object.keys(box.files("project")).join()).toMatch(/^tool-1\.2\.0-/);
     github.publish("acme/tool", "v2", {
       "listed.tgz": archiveOf({ "install.yml": spec("exe: [a]"), a: executable }),

@@ -7,7 +7,8 @@ const MOST_FILES = 8;
 const OWN_ENDING = /[._-](sha-?256(sums?)?|sha(sum)?|(check)?sums?)(\.txt)?$/i;
 const LIST = /(^|[._-])(sha-?256(sums?)?|shasums?(256)?|(check)?sums?|hashes)([._-]|$)/i;
 /** Some other hashes are just as long. */
-const NO_LIST = /sha-?(1|3|384|512)(?!\d)|md5|blake|[._-]b[23](?![a-z\d])|\.(sig|minisig|pem|ce?rt|bundle|jsonl?|sigstore|t?[gx]z|bz2|zst|zip|exe)$/i;
+const NO_LIST =
+  /sha-?(1|3|384|512)(?!\d)|md5|blake|[._-]b[23](?![a-z\d])|\.(sig|minisig|pem|ce?rt|bundle|jsonl?|sigstore|t?[gx]z|bz2|zst|zip|exe)$/i;
 
 /** The likeliest first: ASSET.sha256, then lists by how much their names share with the asset's. */
 export function sumFilesFor(asset: Asset, assets: readonly Asset[]): Asset[] {

@@ -9,7 +9,8 @@ export function rateLimitOf(
 ): { name: string; end: string } | undefined {
   const isSpent = headers["x-ratelimit-remaining"] === "0";
   const pause = retryAfterOf(headers);
-  if (status !== 429 && !(status === 403 && (isSpent || pause !== undefined || /rate limit/i.test(body)))) return undefined;
+  if (status !== 429 && !(status === 403 && (isSpent || pause !== undefined || /rate limit/i.test(body))))
+    return undefined;
   const reset = new Date(Number(headers["x-ratelimit-reset"]) * 1000);
   // GitHub asks for a minute where it names no time.
   const end =

@@ -38,4 +38,3 @@ export function tokenHint(api: string, env: Environment, purpose: string): strin
     ? `${purpose}, set GH_TOKEN to a token`
     : `${purpose}, set GITHUB_API_URL to ${api} and GH_TOKEN to a token for that server`;
 }
-
