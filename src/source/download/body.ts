@@ -21,6 +21,8 @@ export async function* bodyOf(reply: Reply, limit: number): AsyncGenerator<Buffe
     }
   } catch (error) {
     if (!hasCode(error, "ECONNRESET")) throw error;
+    // What came before anyone was reading is still in the stream.
+    received += reply.response.readableLength;
     const share = `${received}${total === undefined ? "" : ` of ${total}`}`;
     throw reply.fault ?? transientFailure(`it was cut off after ${share} bytes`, TRY_AGAIN);
   }
