@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { type Directories, directoryOf } from "../dirs/resolve.js";
 import { VARIABLE_NAMES, type Variable } from "../dirs/variables.js";
 import { type Place, RinstallError } from "../errors.js";
@@ -18,6 +19,8 @@ export const ANY_PLACEHOLDER = new RegExp(`@(${VAR_NAME})@`, "g");
 /** From 0.5.0, `@literal:NAME@` is the text `@NAME@`. */
 export const LITERAL = "literal:";
 const LITERAL_NAME = `${LITERAL}[\\w:-]+`;
+/** From 0.5.0, `@relative:libdir@` is the path from the prefix to that directory. */
+export const RELATIVE = "relative:";
 
 /** What `@name@` stands for in one package: the directory variables and, from 0.4.0, its version and its own vars. */
 export class Placeholders {
@@ -36,13 +39,16 @@ export class Placeholders {
     const hasVersion = isAtLeast(pkg.format, "0.4.0") && pkg.version !== undefined;
     this.names = new Set([
       ...VARIABLE_NAMES,
+      ...(isAtLeast(pkg.format, "0.5.0") ? VARIABLE_NAMES.map((name) => RELATIVE + name) : []),
       OLD_PAM_NAME,
       ...(hasVersion ? ["version"] : []),
       ...(pkg.vars?.keys() ?? []),
     ]);
     const hasLiterals = isAtLeast(pkg.format, "0.5.0");
     this.pattern = `@(${[...this.names, ...(hasLiterals ? [LITERAL_NAME] : [])].join("|")})@(/?)`;
-    this.reference = hasLiterals ? new RegExp(`@(${VAR_NAME}|${LITERAL_NAME})@`, "g") : /@([A-Za-z_]\w*)@/g;
+    this.reference = hasLiterals
+      ? new RegExp(`@(${VAR_NAME}|${LITERAL_NAME}|${RELATIVE}\\w+)@`, "g")
+      : /@([A-Za-z_]\w*)@/g;
   }
 
   has(name: string): boolean {
@@ -95,6 +101,8 @@ export class Placeholders {
     const declared = this.pkg.vars?.get(name);
     if (!declared) {
       if (name === "version") return this.pkg.version as string;
+      if (name.startsWith(RELATIVE))
+        return posix.relative(this.valueOf("prefix"), this.valueOf(name.slice(RELATIVE.length))) || ".";
       return directoryOf(
         this.directories,
         name === OLD_PAM_NAME ? "pam_modulesdir" : (name as Variable),

@@ -46,7 +46,10 @@ export async function proposalForStage(root: string, { spec, sources }: Project,
   const { name, version } = spec.packages[0] as Package;
   const { deriveSpec } = await import("../guess/staged/derive.js");
   const directories = await directoriesOf(site);
-  return { ...(await deriveSpec({ root, stage: sources.roots.project, name, version, directories })), root };
+  return {
+    ...(await deriveSpec({ root, stage: sources.roots.project, name, version, directories, env: site.env })),
+    root,
+  };
 }
 
 /** The name of the install.yml that the directory has already. */

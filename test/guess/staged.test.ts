@@ -104,7 +104,10 @@ test("templates and replacements follow a change of prefix, and other programs' 
       "usr/lib/pkgconfig/foo.pc": "libdir=${prefix}/lib\n",
     },
   );
-  expect(pkg).toMatchObject({ version: "1.10", vars: { VERSION: "@version@", PREFIX: "@prefix@", BIN: "bin" } });
+  expect(pkg).toMatchObject({
+    version: "1.10",
+    vars: { VERSION: "@version@", PREFIX: "@prefix@", BIN: "@relative:bindir@" },
+  });
   installed(box, "/opt", "moved");
   expect(box.files("moved")).toEqual({
     "opt/lib/systemd/system/foo.service": unit.replace("/usr", "/opt"),
@@ -230,4 +233,126 @@ test("a template is preferred to its filled copy in a directory of any name", ()
     { "usr/bin/foo": program("#!/bin/sh\nls /usr\n") },
   );
   expect(pkg.exe).toEqual([{ src: "foo", tmpl: true }]);
+});
+
+test("a directory that is spelled from the prefix follows, in vars and in replace", () => {
+  const { box, stderr } = derived(
+    {
+      "a.pc.in": "prefix=@PREFIX@\nlibdir=@LIBDIR@\n",
+      "b.pc.in": "prefix=@prefix@\nexec_prefix=@exec_prefix@\nlibdir=@libdir@\n",
+    },
+    {
+      "usr/lib/pkgconfig/a.pc": "prefix=/usr\nlibdir=${prefix}/lib\n",
+      "usr/lib/pkgconfig/b.pc": "prefix=/usr\nexec_prefix=${prefix}\nlibdir=${exec_prefix}/lib\n",
+    },
+  );
+  expect(stderr).not.toContain("keep the value");
+  box.ok(["install", "--packaging", "-D", box.path("moved"), ...flagsFor("/opt"), "--libdir", "/lib64", "-y"]);
+  expect(box.files("moved")).toEqual({
+    "lib64/pkgconfig/a.pc": "prefix=/opt\nlibdir=${prefix}/../lib64\n",
+    "lib64/pkgconfig/b.pc": "prefix=/opt\nexec_prefix=${prefix}\nlibdir=${exec_prefix}/../lib64\n",
+  });
+});
+
+test("the version follows in values and paths, and what stays is named", () => {
+  const conf = "foo-1.2 gtk-1.2 1.2.3 /usr/share/foo-1.2 2\n";
+  const { pkg, stderr } = derived(
+    { "a.in": "@TITLE@|@DATA@ @MINOR@\n", "z.in": "v @VERSION@\n", z: "v 1.2\n", "foo-1.2.jar": "jar" },
+    { "usr/share/foo-1.2/a": conf.replace(" /", "|/"), "usr/lib/z": "v 1.2\n", "usr/lib/foo-1.2.jar": "jar" },
+  );
+  expect(pkg).toEqual({
+    version: "1.2",
+    vars: { TITLE: "foo-@version@ gtk-1.2 1.2.3", DATA: "@datadir@/foo-@version@", MINOR: "2" },
+    libs: ["foo-1.2.jar", "z"],
+    files: [{ src: "a.in", dst: "@datadir@/foo-@version@/a", tmpl: true }],
+  });
+  expect(stderr).toContain('keep the value that this build gave them: MINOR="2"\n');
+  expect(stderr).toMatch(/install.yml:10: a name with a version .*: foo-1.2.jar\n/);
+  expect(stderr).toContain('"version" stays 1.2');
+});
+
+test("a copy with no directory in it is preferred to its template", () => {
+  const { pkg, stderr } = derived(
+    { "x.h.in": "#define N @N@\n", "x.h": "#define N 3\n" },
+    { "usr/include/x.h": "#define N 3\n" },
+  );
+  expect([pkg, stderr]).toEqual([{ includes: ["x.h"] }, ""]);
+});
+
+test("init and check warn of a copied text that holds the prefix, but not of prose", () => {
+  const [launcher, archive] = ["#!/bin/sh\ncat /usr/share/foo/a\n", "# libx.la\nlibdir='/usr/lib'\n"];
+  const [prose, other] = ["See /usr/share/foo/a\n", '# /usr/share/foo/a\n/usr/bin/env "$HOME/.local/share/foo"\n'];
+  const { box, stderr } = derived(
+    { foo: launcher, "libx.lai": archive, README: prose, a: other },
+    {
+      "usr/bin/foo": program(launcher),
+      "usr/lib/libx.la": archive,
+      "usr/share/doc/foo/README": prose,
+      "usr/share/foo/a": other,
+    },
+  );
+  expect(stderr.match(/\S+ in \S+$/gm)).toEqual(["/usr/share/foo/a in foo:2", "/usr/lib in libx.lai:2"]);
+  expect(box.refuses(["check", "--strict"]).match(/\S+ is copied .*?names [^,]+/g)).toEqual([
+    "foo is copied as it is, but its line 2 names /usr/share/foo/a",
+    "libx.lai is copied as it is, but its line 2 names /usr/lib",
+  ]);
+});
+
+test("a library and its symlinks are one glob, and what libtool relinked is no source", () => {
+  const family = (directory) => ({
+    [`${directory}/libx.so.1.2.3`]: program("x"),
+    [`${directory}/libx.so.1`]: { link: "libx.so.1.2.3" },
+    [`${directory}/libx.so`]: { link: "libx.so.1" },
+  });
+  const { pkg, stderr } = derived(
+    { ...family("build"), "build/libx.so.1.2.3.p/x.o": "o", ".libs/liby.so.1.0.0T": program("y") },
+    { ...family("usr/lib"), "usr/lib/liby.so.1.0.0": program("y") },
+  );
+  expect(pkg.libs).toEqual([{ src: "build/libx.so*", exclude: ["*.p"] }, "../stage/usr/lib/liby.so.1.0.0"]);
+  expect(stderr).toContain("taken from the stage: /usr/lib/liby.so.1.0.0\n");
+});
+
+test("a source that was written during the install is named", async () => {
+  const box = new Sandbox({ early: "1" });
+  for (const [files, directory] of [
+    [{ "usr/lib/early": "1" }, "stage"],
+    [{ late: "2" }, "project"],
+    [{ "usr/lib/late": "2" }, "stage"],
+  ]) {
+    // File times advance by the kernel's tick.
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    box.write(files, directory);
+  }
+  expect(box.ok(INIT).stderr).toMatch(/a plain build may not leave them: late\n/);
+});
+
+test("a staged hicolor tree is one entry under icons", () => {
+  const icons = (directory) => ({
+    [`${directory}/hicolor/8x8/apps/a.png`]: "8",
+    [`${directory}/hicolor/9x9/apps/a.png`]: "9",
+  });
+  expect(derived(icons("res"), icons("usr/share/icons")).pkg).toEqual({ icons: ["res/hicolor"] });
+});
+
+test.skipIf(process.geteuid() !== 0)("another account's files and directories keep it", () => {
+  const { box, pkg } = derived(
+    { foo: "x", "d/a": "a", "d/b": "b", "d/c": "c" },
+    { "usr/bin/foo": "x", "usr/share/foo/a": "a", "usr/share/foo/b": "b", "usr/share/foo/c": "c" },
+    (box) => {
+      for (const path of ["bin/foo", "share/foo", "share/foo/c"])
+        fs.chownSync(box.path("stage/usr", path), 54321, 54322);
+      fs.chmodSync(box.path("stage/usr/bin/foo"), 0o6755);
+    },
+  );
+  expect(pkg.exe).toEqual([{ src: "foo", mode: "6755", owner: "54321", group: "54322" }]);
+  const owners = ["bin/foo", "share/foo", "share/foo/a", "share/foo/c"].map(
+    (path) => fs.statSync(box.path("out/usr", path)).uid,
+  );
+  expect(owners).toEqual([54321, 54321, 0, 54321]);
+});
+
+test("CMake's exports are found under any hash", () => {
+  const exports = (directory) => ({ [`${directory}/x.cmake`]: "x", [`${directory}/x-release.cmake`]: "release" });
+  const { pkg } = derived(exports(`build/CMakeFiles/Export/${"5f".repeat(16)}`), exports("usr/lib/cmake/x"));
+  expect(pkg.libs).toEqual([{ src: "build/CMakeFiles/Export/*/*", flatten: true, dst: "cmake/x/" }]);
 });

@@ -5,6 +5,8 @@ import type { Node, Origin } from "./types.js";
 const BUILD_DIRECTORY =
   /\/(\.[^/]+|_?build([-_.][^/]*|dir)?|cmake-build[^/]*|target|dist|out|obj|stage|staging|debian|node_modules)\//;
 const TEMPLATE_SUFFIX = /(\.(in|tmpl|template|cmakein))+$/;
+/** What libtool links anew during `make install`, and sets aside for it. A plain `make` leaves neither. */
+const RELINKED = /\/\.libs\/[^/]+\.(so[.\d]*|dylib)[TU]$/;
 /** How many files are tried as the source of one that was changed on its way. */
 const MAX_TRIED = 8;
 
@@ -26,6 +28,7 @@ export class Catalogue {
   constructor(private readonly trees: Trees) {
     const rankOf = (file: Node): number => (isBuilt(file) ? 10_000 : 0) + file.path.split("/").length;
     const files = trees.projectFiles
+      .filter(({ path }) => !RELINKED.test(path))
       .map((file) => ({ file, rank: rankOf(file) }))
       .sort((a, b) => a.rank - b.rank)
       .map(({ file }) => file);

@@ -2,6 +2,7 @@
 
 import { posix } from "node:path";
 import { isWithin, nameOf, parentOf } from "../../os/paths.js";
+import { librariesAmong } from "./libraries.js";
 import type { Group, Lister } from "./listings.js";
 import type { Place } from "./places.js";
 import { grouped, leavesOf, modeOf } from "./trees.js";
@@ -12,7 +13,7 @@ const MIN_GLOB_MATCHES = 3;
 const EXCLUSION_COST = 0.75;
 
 export function listingsOf(lister: Lister): Listing[] {
-  const { trees, places, origins, vocabulary } = lister;
+  const { trees, places, origins, vocabulary, accounts } = lister;
   const placeOf = new Map(trees.stage.children.flatMap((top) => leavesOf(top)).map((leaf) => [leaf, places.of(leaf)]));
 
   const covered = new Map<Node, Listing[]>();
@@ -36,7 +37,15 @@ export function listingsOf(lister: Lister): Listing[] {
 
   function coverParts(directory: Node, taken: ReadonlySet<Node>): Listing[] {
     const own = directory.children.filter((child) => child.children.length === 0 && !taken.has(child));
-    const globs = globsOf(directory, own);
+    const libraries = librariesAmong(own, lister);
+    const linked = new Set(libraries.flatMap(({ covers }) => covers));
+    const globs = [
+      ...libraries,
+      ...globsOf(
+        directory,
+        own.filter((leaf) => !linked.has(leaf)),
+      ),
+    ];
     const matched = new Set(globs.flatMap(({ covers }) => covers));
     return [
       ...globs.map((group) => lister.group(group)),
@@ -50,7 +59,7 @@ export function listingsOf(lister: Lister): Listing[] {
     const place = commonest(leaves.map((leaf) => placeOf.get(leaf) as Place));
     const isThemes = place?.kind.layout === "icon" && path === place.directory;
     if (!path || !place || isThemes || !isWithin(place.directory, path)) return undefined;
-    const members = leaves.filter((leaf) => placeOf.get(leaf) === place);
+    const members = leaves.filter((leaf) => placeOf.get(leaf) === place && !accounts.has(leaf.path));
     const from = commonest(
       members.flatMap((leaf) => {
         const [location, below] = [origins.get(leaf)?.file.source.path, leaf.path.slice(path.length)];
@@ -75,6 +84,8 @@ export function listingsOf(lister: Lister): Listing[] {
     const kept = fitting(mode);
     if (kept.length < 2) return undefined;
     const exclude = othersIn(directory, new Set(kept.map(([, twin]) => twin))) ?? [];
+    // What the next build numbers otherwise would slip in.
+    if (exclude.some((other) => /\.so\.\d/.test(nameOf(other.path)))) return undefined;
     return {
       place,
       path,
@@ -107,11 +118,17 @@ export function listingsOf(lister: Lister): Listing[] {
       if (!file || tmpl || replace) return [];
       const [name, place] = [nameOf(file.path), placeOf.get(leaf) as Place];
       if (nameOf(leaf.path) !== (gzip ? `${name}.gz` : name) || name.startsWith(".")) return [];
-      const shared = { place, from: parentOf(file.source.path), mode: lister.modeNeededBy(leaf, file, place), gzip };
+      const shared = {
+        place,
+        from: parentOf(file.source.path),
+        mode: lister.modeNeededBy(leaf, file, place),
+        gzip,
+        accounts: accounts.get(leaf.path),
+      };
       return { leaf, file, shared, ending: /\.\w+$/.exec(name)?.[0] ?? "" };
     });
-    const alike = grouped(candidates, ({ shared: { place, from, mode, gzip } }) =>
-      [place.kind.key, mode, gzip, from].join(),
+    const alike = grouped(candidates, ({ shared: { place, from, mode, gzip, accounts } }) =>
+      [place.kind.key, mode, gzip, accounts?.owner, accounts?.group, from].join(),
     );
     return [...alike.values()].flatMap((all) => {
       const globOf = (members: typeof all, ending: string): Group[] => {
@@ -134,8 +151,10 @@ export function listingsOf(lister: Lister): Listing[] {
     });
   }
 
-  const withOwnMode = [...trees.staged.values()].filter((node) => node.children.length > 0 && modeOf(node) !== 0o755);
-  return [...cover(trees.stage, new Set()), ...withOwnMode.map((node) => lister.single(node, places.plainOf(node)))];
+  const withOwnAccess = [...trees.staged.values()].filter(
+    (node) => node.children.length > 0 && (modeOf(node) !== 0o755 || accounts.has(node.path)),
+  );
+  return [...cover(trees.stage, new Set()), ...withOwnAccess.map((node) => lister.single(node, places.plainOf(node)))];
 }
 
 /** The topmost nodes that hold nothing wanted. Nothing if that is `node` itself. */

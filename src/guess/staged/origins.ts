@@ -30,7 +30,7 @@ export function originsOf(trees: Trees, vocabulary: Vocabulary): Origins {
           (other) =>
             isNamedAsTemplate(other) || (isBuilt(copy.file) && !isBuilt(other)) || isTemplateAbove(other, copy.file),
         );
-      return (templates.length > 0 && editedFrom(templates, [], textOf(file))) || copy;
+      return (templates.length > 0 && editedFrom(templates, [], textOf(file), copy)) || copy;
     }
     if (!file.path.endsWith(".gz")) return changedFrom(file.path, sizeOf(file), () => textOf(file));
     const bytes = sizeOf(file) <= MAX_TEMPLATE_BYTES ? decompressed(readFileSync(file.source.path)) : undefined;
@@ -55,19 +55,21 @@ export function originsOf(trees: Trees, vocabulary: Vocabulary): Origins {
     return named.length + others.length > 0 ? editedFrom(named, others, read()) : undefined;
   }
 
-  function editedFrom(named: Node[], others: Node[], result: string | undefined): Origin | undefined {
+  /** An exact `copy` wins unless a directory was put in: all else, such as what configure found, is the build's to say. */
+  function editedFrom(named: Node[], others: Node[], result: string | undefined, copy?: Origin): Origin | undefined {
     if (result === undefined) return undefined;
     for (const file of new Set([...named, ...others])) {
       const kept = named.includes(file) ? KEPT.named : KEPT.unnamed;
       const source = kept === KEPT.named || sizeOf(file) >= kept * result.length ? textOf(file) : undefined;
       if (source === undefined) continue;
       const values = fillingsOf(source, result, (name) => vocabulary.likelyValueOf(name));
-      if (values && vocabulary.declare(values)) return { file, tmpl: true };
       const changes = values
         ? [...values].map(([name, value]) => [`@${name}@`, value] as const).filter(([old, text]) => old !== text)
         : replacementsOf(source, result, kept);
-      if (changes)
-        return { file, replace: new Map([...changes].map(([old, text]) => [old, vocabulary.portable(text)])) };
+      if (!changes) continue;
+      if (values) vocabulary.learnVersion(values);
+      if (copy && ![...changes].some(([old, text]) => vocabulary.namesDirectory(text, old))) return copy;
+      return values && vocabulary.declare(values) ? { file, tmpl: true } : { file, replace: new Map(changes) };
     }
     return undefined;
   }

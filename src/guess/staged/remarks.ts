@@ -40,6 +40,6 @@ export function remarksOn({ staged, indexes }: Trees, listings: readonly Listing
   };
 }
 
-function naming(remark: string, paths: readonly string[]): string[] {
-  return paths.length > 0 ? [`${remark}: ${someOf(paths, MAX_NAMED)}`] : [];
+export function naming(remark: string, paths: readonly string[], most = MAX_NAMED): string[] {
+  return paths.length > 0 ? [`${remark}: ${someOf(paths, most)}`] : [];
 }

@@ -13,6 +13,7 @@ export interface Node {
 export interface Origin {
   file: Node;
   tmpl?: true;
+  /** With the new text as it is staged. */
   replace?: Map<string, string>;
   gzip?: true;
   /** The locations of all the files that would do as they are. */

@@ -4,6 +4,7 @@ import { RinstallError, throwIfAny } from "../../errors.js";
 import { selectPackages } from "../../layout/selection.js";
 import type { Project } from "../../source/types.js";
 import { STAGE_MARK } from "../../spec/model.js";
+import { bakedPathDoubtsOf } from "./baked-paths.js";
 import { completionDoubtsOf } from "./completions.js";
 import { linkDoubtsOf } from "./links.js";
 import { placeholderDoubtsOf } from "./placeholders.js";
@@ -54,6 +55,7 @@ async function doubtsOf(project: Project, directories: Directories, { plan, clai
     ...stageDoubtsOf(project),
     ...placeholderDoubtsOf(claims, spec.version),
     ...linkDoubtsOf(claims, directories, plan.packages.length === spec.packages.length),
+    ...(await bakedPathDoubtsOf(claims, directories, sources)),
     ...(await completionDoubtsOf(claims, sources)),
   ];
 }
