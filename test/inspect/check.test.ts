@@ -2,6 +2,7 @@ import { chmodSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Sandbox, spec } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
 
 const project = (body, files = {}, version = "0.4.0") => new Sandbox({ "install.yml": spec(body, version), ...files });
 
@@ -135,6 +136,18 @@ describe("check warns", () => {
   ])("in %s, of %s", (version, a, warning) => {
     const box = project("data: [{src: a, tmpl: true}]", { a }, version);
     expect(warningsOf(box)).toEqual([warning]);
+  });
+
+  test.skipIf(lacks("cc") || lacks("tar") || process.platform !== "linux")("of a run path into the project", () => {
+    const box = project('libs: ["build/*.so"]', { "x.c": "int x;", "build/": "", "lib/": "" });
+    const build = box.path("project/build");
+    const paths = { own: `/opt/lib:${build}`, sound: `$ORIGIN/../lib:/opt/x/lib:${box.project}-2` };
+    for (const [name, path] of Object.entries(paths))
+      box.exec(["cc", "-shared", box.path("project/x.c"), "-o", `${build}/${name}.so`, `-Wl,-rpath,${path}`]);
+    box.exec(["tar", "-cf", box.path("foo.tar"), "-C", box.root, "project"]);
+    const warning = `build/own.so will load libraries from the project, as its RUNPATH or RPATH has ${build}: `;
+    expect(warningsOf(box)).toEqual([expect.stringContaining(warning)]);
+    expect(warningsOf(box, box.path("foo.tar"))).toEqual([expect.stringContaining(warning)]);
   });
 
   test("of links that will dangle or loop", () => {

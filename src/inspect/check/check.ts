@@ -9,6 +9,7 @@ import { completionDoubtsOf } from "./completions.js";
 import { linkDoubtsOf } from "./links.js";
 import { placeholderDoubtsOf } from "./placeholders.js";
 import { countFiles, type Doubt, type Rehearsal, rehearse } from "./rehearse.js";
+import { runPathDoubtsOf } from "./run-paths.js";
 
 const TYPICAL_USER = { HOME: "/home/user", XDG_RUNTIME_DIR: "/run/user/1000" };
 
@@ -57,6 +58,7 @@ async function doubtsOf(project: Project, directories: Directories, { plan, clai
     ...linkDoubtsOf(claims, directories, plan.packages.length === spec.packages.length),
     ...(await bakedPathDoubtsOf(claims, directories, sources)),
     ...(await completionDoubtsOf(claims, sources)),
+    ...(await runPathDoubtsOf(claims, sources)),
   ];
 }
 
