@@ -21,6 +21,8 @@ export interface Proposal {
     wrapper?: true;
     replace?: Record<string, string>;
   };
+  /** Its `src` is a pattern, and not a path. */
+  isGlob?: true;
   /** What its template needs declared. */
   vars?: Record<string, string>;
 }

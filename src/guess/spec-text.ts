@@ -35,8 +35,8 @@ export function escapedSource(path: string): string {
   return path.replace(/[*{]/g, "\\$&").replace(/^\$PROJECTDIR\//, "./$&");
 }
 
-function entryOf({ fields }: Proposal): unknown {
-  const src = fields.flatten ? fields.src : fields.src && escapedSource(fields.src);
+function entryOf({ fields, isGlob }: Proposal): unknown {
+  const src = isGlob || fields.flatten ? fields.src : fields.src && escapedSource(fields.src);
   const given = Object.entries({ ...fields, src }).filter(([, value]) => value !== undefined);
   return given.length === 1 ? src : Object.fromEntries(given);
 }

@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -345,4 +346,92 @@ test("a program is known by its completion's whole name, and neither a build's h
   const text = box.read("project/install.yml");
   expect(text).toContain("etc/git-todo.fish: it completes git");
   expect(text).toContain("share/project: list it under data");
+});
+
+const elf = { text: Buffer.from("7f454c46020101".padEnd(32, "0") + "03003e00".padEnd(96, "0"), "hex"), mode: 0o755 };
+const proposedIn = async (box) => (await proposeSpec(realpathSync(box.project), {}, "schema")).text;
+const listedIn = async (box) =>
+  [...(await proposedIn(box)).matchAll(/^ +- (?:src: )?"?(.*?)"?$/gm)].map(([, src]) => src);
+
+test("libtool's wrappers and .la files stand for what is in .libs", async () => {
+  const wrapper = { text: "#! /bin/sh\n\n# a - temporary wrapper script for .libs/a\n", mode: 0o755 };
+  const box = new Sandbox({
+    "src/a/a": wrapper,
+    "src/a/.libs/a": elf,
+    "src/a/.libs/lt-a": elf,
+    "a.1": PAGE,
+    unbuilt: wrapper,
+    "z/libz.la": "library_names='libz.so.1.2 libz.so'\nold_library=''\nlibdir='/usr/lib'\n",
+    "z/.libs/libz.so.1.2": elf,
+    "z/.libs/libz.so": { link: "libz.so.1.2" },
+    "libown.la": "old_library='libown.a'\nlibdir=''\n",
+    ".libs/libown.a": "",
+  });
+  expect(await listedIn(box)).toEqual(["src/a/.libs/a", "z/.libs/libz.so*", "a.1"]);
+  expect(await proposedIn(box)).toContain("unbuilt: libtool's wrapper");
+  expect(Object.keys(lifeOf(box))).toEqual(["bin/a", "lib/libz.so", "lib/libz.so.1.2", "share/man/man1/a.1"]);
+});
+
+test("a program deep in the build is known by its page, or by Meson's list", async () => {
+  const box = new Sandbox({ "build/a/a": elf, "build/b/b": elf, "build/c/c": elf, "build/d": elf, "a.1": PAGE });
+  expect(await listedIn(box)).toEqual(["build/d", "build/a/a", "a.1"]);
+  const build = realpathSync(box.path("project/build"));
+  const installed = { [`${build}/b/b`]: "/usr/bin/b", [`${build}/c/c`]: "/usr/libexec/c" };
+  box.source({ "build/meson-info/intro-installed.json": JSON.stringify(installed) });
+  expect(await listedIn(box)).toEqual(["build/b/b", "a.1"]);
+  expect(await proposedIn(box)).toContain("build/c/c: the build installs it in /usr/libexec");
+});
+
+test.each([
+  ["Exec=a", "Exec=a", "build/a.desktop"],
+  ["Exec=@bindir@/a", "Exec=/opt/bin/a\nName[de]=A", "build/a.desktop"],
+  ["Exec=@bindir@/a", "Exec=/opt/bin/a", "a.desktop.in"],
+  ["Exec=@bindir@/a\nIcon=@app-id@", "Exec=/opt/bin/a", "build/a.desktop"],
+])("of the template %j and the built %j, it takes %s", async (template, built, taken) =>
+  expect(await listedIn(new Sandbox({ "a.desktop.in": template, "build/a.desktop": built }))).toEqual([taken]),
+);
+
+test("a finished page may quote a word between at signs, but not a build's", async () => {
+  const box = new Sandbox({
+    "a.1": `${PAGE}set @DEFAULT_SINK@`,
+    "b.1": `${PAGE}@SYSCONFDIR@/b`,
+    "c.1": ".TH @NAME@ 1",
+  });
+  expect(await listedIn(box)).toEqual(["a.1"]);
+});
+
+test("many pages become a glob, unless it would match more", async () => {
+  const pages = (directory, section) => [..."abcd"].map((name) => `${directory}${name}.${section}`);
+  const paths = [...pages("", 1), ...pages("man/", 3), ...pages("man/", 5), ...pages("man/de/", 1)];
+  const box = new Sandbox(Object.fromEntries(paths.map((path) => [path, PAGE])));
+  box.source({ "man/alias.3": { link: "a.3" }, "man/notes-1.5": "no page" });
+  expect(await listedIn(box)).toEqual(["*.1", "man/*.3", ...pages("man/", 5), "man/de/*.1"]);
+  const installed = [...pages("de/man1/", 1), ...pages("man1/", 1), ...pages("man3/", 3), ...pages("man5/", 5)];
+  expect(Object.keys(lifeOf(box)).sort()).toEqual(
+    [...installed, "man3/alias.3"].map((path) => `share/man/${path}`).sort(),
+  );
+});
+
+test.each([
+  ["Cargo.toml", '[package]\nname = "own"\nversion = "1.0.0"', "own"],
+  ["package.json", '{"name":"@a/own","version":"1.0.0","description":"A tool"}', "own"],
+  ["package.json", '{"name":"own","version":"1.0.0","description":"Linters","private":true}', "project"],
+  ["package.json", '{"name":"own","version":"1.0.0","description":""}', "project"],
+])("with no tool to ask, %s with %j names the package %s", async (file, text, name) => {
+  const launcher = { text: "#!/bin/sh\nexec ../libexec/own-core/a", mode: 0o755 };
+  const proposed = await proposedIn(new Sandbox({ [file]: text, "bin/a": launcher, "libexec/own-core/a": script }));
+  expect(proposed).toContain(`pkgs:\n  ${name}:\n`);
+  expect(proposed).toContain("src: libexec/own-core");
+  expect(proposed.includes(`from: ${file}`)).toBe(name === "own");
+});
+
+test("a library's glob leaves out Meson's objects, and is not used if a link would stay behind", () => {
+  const box = new Sandbox({
+    "build/liba.so.1": elf,
+    "build/liba.so.1.p/a.o": "",
+    "build/libb-0.so.1": elf,
+    "build/libb.so": { link: "libb-0.so.1" },
+  });
+  expect(Object.keys(lifeOf(box))).toEqual(["lib/liba.so.1", "lib/libb-0.so.1", "lib/libb.so"]);
+  expect(box.read("project/install.yml")).toMatch(/"build\/liba.so\*".*- build\/libb-0.so.1\n/s);
 });

@@ -2,16 +2,22 @@
 import { posix } from "node:path";
 import type { Found } from "../found.js";
 import { as, type Guess, omit } from "../proposal.js";
+import type { Surveyed } from "./survey.js";
 
 const LIBRARY = /^lib(.+?)(?:\.a|(?:\.\d+)*\.dylib|\.so(?:\.\d+)*)$/;
 const LIBRARY_DIRECTORY = /^(|(build|out|lib|src)(\/(lib|src))?)$/;
+/** Not a directory of plug-ins below it. */
+const LIBDIR = /\/lib(32|64)?(\/\w+-linux-\w+)?$/;
 const HEADER = /\.(h|hh|hpp|hxx)$/;
 const PRIVATE = /(^|[-_/.])(internal|priv(ate)?|impl)([-_/.]|$)|(^|\/)config\.h$|_p\.h$/;
 export const C_SOURCE = /\.(c|cc|cpp|cxx)$/;
 
-export function librariesAmong(files: readonly Found[], hasPrograms: boolean): Guess[] {
+export function librariesAmong(files: readonly Surveyed[], hasPrograms: boolean): Guess[] {
   const described = files.flatMap(({ name }) => /^(?:lib)?(.+)\.pc(\.in)?$/.exec(name)?.[1] ?? []);
-  const built = files.filter(({ name, directory }) => LIBRARY.test(name) && LIBRARY_DIRECTORY.test(directory));
+  const built = files.filter(
+    ({ name, directory, goesTo }) =>
+      LIBRARY.test(name) && (goesTo === undefined ? LIBRARY_DIRECTORY.test(directory) : LIBDIR.test(goesTo)),
+  );
   // A program's build often gathers its own code in an archive.
   const areInternal = hasPrograms && described.length === 0 && built.every(({ name }) => name.endsWith(".a"));
   const names = [...described, ...(areInternal ? [] : built.map(({ name }) => LIBRARY.exec(name)?.[1] as string))];

@@ -3,6 +3,7 @@
 import { isCompiled } from "../binary.js";
 import { HOUSEKEEPING } from "../found.js";
 import { type Guess, omit, type Proposal } from "../proposal.js";
+import { isLibtoolWrapper } from "./builds.js";
 import { C_SOURCE } from "./libraries.js";
 import type { Surveyed } from "./survey.js";
 import { finished } from "./templates.js";
@@ -26,15 +27,18 @@ export function programsAmong(files: readonly Surveyed[], clues: Clues): Guess[]
   const { project, documented, hasManifest, hasVersion } = clues;
   const nameOf = ({ name }: Surveyed): string => name.replace(/\.in$/, "");
   const commandOf = (file: Surveyed): string => nameOf(file).replace(SCRIPT_ENDING, "");
+  const isInPlace = ({ directory, goesTo }: Surveyed): boolean =>
+    goesTo !== undefined || USUAL_DIRECTORY.test(directory) || OTHER_DIRECTORY.test(directory);
   const candidates = files.filter(
     (file) =>
       file.isExecutable &&
-      (USUAL_DIRECTORY.test(file.directory) || OTHER_DIRECTORY.test(file.directory)) &&
+      file.goesTo !== "" &&
       (file.directory === "bin" || !HOUSEKEEPING.test(file.name)) &&
-      (file.head().startsWith("#!") || isCompiled(file)),
+      (isCompiled(file) || (isInPlace(file) && file.head().startsWith("#!"))),
   );
   const hasOwnBuild = hasManifest || files.some(({ name }) => C_SOURCE.test(name));
   const isSure = (file: Surveyed): boolean => {
+    if (file.goesTo) return /\/s?bin$/.test(file.goesTo);
     if (file.directory === "bin" || documented.has(commandOf(file)) || documented.has(nameOf(file))) return true;
     if (hasManifest || BUILD_HELPER.test(file.name)) return false;
     const isUsual = USUAL_DIRECTORY.test(file.directory);
@@ -45,6 +49,8 @@ export function programsAmong(files: readonly Surveyed[], clues: Clues): Guess[]
   const ends = new Set(candidates.filter(isSure).map(({ endsAt }) => endsAt));
 
   return candidates.map((file) => {
+    if (isLibtoolWrapper(file)) return omit(file, "libtool's wrapper, whose program is not built");
+    if (file.goesTo && !isSure(file)) return omit(file, `the build installs it in ${file.goesTo}`);
     if (!isSure(file) && !(file.link !== undefined && ends.has(file.endsAt)))
       return omit(file, "no man page or completion has its name, so it may be a developer's tool");
     return finished("exe", file, hasVersion, documented.has(commandOf(file)) ? commandOf(file) : undefined);
@@ -61,7 +67,7 @@ export function supportOf(files: readonly Surveyed[], programs: readonly Proposa
   for (const file of files) {
     const [src, top, name = ""] = /^(lib|libexec)\/([^/]+)/.exec(file.path) ?? [];
     if (!src) continue;
-    const isOwn = src !== file.path && names.has(name);
+    const isOwn = src !== file.path && (names.has(name) || scripts.some(({ head }) => head().includes(`/${name}/`)));
     const proposal = { key: top === "lib" ? "libs" : "libexec", fields: { src, dst: `${name}/` } };
     guesses.set(src, isOwn ? proposal : omit({ path: src }, "the scripts in bin may need it"));
   }

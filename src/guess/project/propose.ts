@@ -1,17 +1,23 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Environment } from "../../dirs/variables.js";
+import { ANY_PLACEHOLDER } from "../../layout/placeholders.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { RELEASE_MARKER } from "../../source/lookup.js";
-import { guessFacts, manifestIn, versionFrom } from "../facts.js";
+import { guessFacts, manifestIn, nameFrom, versionFrom } from "../facts.js";
+import type { Found } from "../found.js";
 import { destinationOf, type Guess, isProposal, type Omission, type Proposal } from "../proposal.js";
 import { guessFiles } from "./all-files.js";
 import { cargoManifestOf } from "./cargo.js";
 import { CheckedSpec, type Settings } from "./checked-spec.js";
 import { commentsOn } from "./comments.js";
+import { withGlobs } from "./globs.js";
 import type { Manifest } from "./manifest.js";
 import { nodeManifestOf } from "./node.js";
 import { survey } from "./survey.js";
+
+/** In a desktop file, or in XML. */
+const TRANSLATION = /^(Name|GenericName|Comment|Keywords)\[[\w@.-]+\]\s*=| xml:lang=/gm;
 
 export interface ProposedSpec {
   text: string;
@@ -28,9 +34,10 @@ export async function proposeSpec(root: string, env: Environment, schema: string
   const sources = new DirectoryTree({ project: root, cargoOutput, isRelease: existsSync(join(root, RELEASE_MARKER)) });
   const files = survey(root);
 
-  const ownName = manifest.name ?? basename(root).replace(/-v?\d+(\.\d+)+$/, "");
-  const name = (await new CheckedSpec(sources, ownName, {}).add()) === undefined ? ownName : "project";
   const manifestFile = manifest.versionFile ?? (await manifestIn(sources));
+  const ownName =
+    manifest.name ?? (await nameFrom(sources, manifestFile)) ?? basename(root).replace(/-v?\d+(\.\d+)+$/, "");
+  const name = (await new CheckedSpec(sources, ownName, {}).add()) === undefined ? ownName : "project";
   const plainFile = files.find(({ path, head }) => /^version(\.txt)?$/i.test(path) && /^v?\d\S*\s*$/.test(head()));
   let version: Settings["version"];
   for (const from of [manifestFile, plainFile?.path])
@@ -45,12 +52,12 @@ export async function proposeSpec(root: string, env: Environment, schema: string
 
   const draft = new CheckedSpec(sources, name, { type: cargoOutput ? "rust" : undefined, version, ...facts });
   const omissions = guesses.filter((guess): guess is Omission => !isProposal(guess));
-  for (const proposal of withoutCollisions(guesses.filter(isProposal))) {
+  for (const proposal of withoutCollisions(guesses.filter(isProposal), files)) {
     const reason = await draft.add(proposal);
     if (reason) omissions.push({ path: pathOf(proposal), reason });
   }
   const comments = commentsOn(withoutBuilt(omissions, draft.proposals), files);
-  const text = `# yaml-language-server: $schema=${encodeURI(schema)}\n${draft.text()}${comment}${comments}`;
+  const text = `# yaml-language-server: $schema=${encodeURI(schema)}\n${draft.text(withGlobs(draft.proposals, sources))}${comment}${comments}`;
   return { text, entryCount: draft.proposals.length, warnings };
 }
 
@@ -64,13 +71,23 @@ function withoutBuilt(omissions: readonly Omission[], proposals: readonly Propos
   return omissions.filter(({ path }) => !listed.includes(/^(.+\..+)\.\w+$/.exec(basename(path))?.[1] ?? "/"));
 }
 
-/** Of two files for one destination the shallower wins, except that a template beats a copy made for some other prefix. */
-function withoutCollisions(proposals: readonly Proposal[]): Proposal[] {
+/**
+ * Of two files for one destination, the one with more translations wins. Then a template with a placeholder beats a
+ * copy, which may be made for some other prefix, and a copy beats any other `NAME.in`. Then the shallower wins.
+ */
+function withoutCollisions(proposals: readonly Proposal[], files: readonly Found[]): Proposal[] {
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const meritOf = ({ fields: { src = "", tmpl } }: Proposal): number => {
+    const text = byPath.get(src)?.head() ?? "";
+    const asTemplate = text.search(ANY_PLACEHOLDER) >= 0 ? 2 : 0;
+    return 3 * (text.match(TRANSLATION)?.length ?? 0) + (tmpl ? asTemplate : 1);
+  };
   const byDestination = new Map<string, Proposal>();
   for (const proposal of proposals) {
-    const { tmpl } = proposal.fields;
     const destination = destinationOf(proposal);
-    if (!byDestination.has(destination) || (tmpl && !byDestination.get(destination)?.fields.tmpl))
+    const rival = byDestination.get(destination);
+    // A manifest's own entries are no files of the survey, and stay.
+    if (!rival || (byPath.has(pathOf(rival)) && meritOf(proposal) > meritOf(rival)))
       byDestination.set(destination, proposal);
   }
   return [...byDestination.values()];

@@ -4,6 +4,7 @@ import { tolerating } from "../../errors.js";
 import { isWithin, nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { type Found, SKIPPED } from "../found.js";
+import { LIBTOOL_DIRECTORY, withBuildNotes } from "./builds.js";
 
 const MAX_DEPTH = 7;
 /** Enough for all of a script or a page: a completion says "complete" on its last line. */
@@ -13,6 +14,8 @@ const HEAD_BYTES = 1024 * 1024;
 export interface Surveyed extends Found {
   /** The path of the file that has its content; none for a symlink that leads to no file of the project. */
   endsAt?: string;
+  /** The directory that its build would install it in, or "" for none. Absent if the build does not say. */
+  goesTo?: string;
 }
 
 /** The files that might be meant for installing, shallowest first. */
@@ -23,7 +26,9 @@ export function survey(root: string): Surveyed[] {
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const children = level.flatMap((directory) => sources.list(directory));
     level = children
-      .filter(({ type, path }) => type === "directory" && !SKIPPED.test(nameOf(path)))
+      .filter(
+        ({ type, path }) => type === "directory" && (nameOf(path) === LIBTOOL_DIRECTORY || !SKIPPED.test(nameOf(path))),
+      )
       .map(({ path }) => path);
     for (const child of children) {
       if ((child.type !== "file" && child.type !== "link") || nameOf(child.path).startsWith(".")) continue;
@@ -49,7 +54,7 @@ export function survey(root: string): Surveyed[] {
       });
     }
   }
-  return found;
+  return withBuildNotes(found, root);
 }
 
 function headOf(path: string, size: number): string {
