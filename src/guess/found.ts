@@ -13,6 +13,14 @@ export interface Found {
   head(): string;
 }
 
+/** A project's file. A symlink has the content and mode of the file that it leads to, if that is in the project. */
+export interface Surveyed extends Found {
+  /** The path of the file that has its content; none for a symlink that leads to no file of the project. */
+  endsAt?: string;
+  /** The directory that its build would install it in, or "" for none. Absent if the build does not say. */
+  goesTo?: string;
+}
+
 /** Directories that hold other people's files, or files only for developers. */
 export const SKIPPED =
   /^(\..*|node_modules|target|vendor|third[-_]party|subprojects|tests?|testdata|fixtures|examples?|bench(es|marks?)?|debian|CMakeFiles|venv|__pycache__)$/;

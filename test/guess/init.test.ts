@@ -429,9 +429,17 @@ test("a library's glob leaves out Meson's objects, and is not used if a link wou
   const box = new Sandbox({
     "build/liba.so.1": elf,
     "build/liba.so.1.p/a.o": "",
+    "build/liba.so.0": { link: "liba.so.1" },
+    "build/liba.so": { link: "liba.so.0" },
     "build/libb-0.so.1": elf,
     "build/libb.so": { link: "libb-0.so.1" },
   });
-  expect(Object.keys(lifeOf(box))).toEqual(["lib/liba.so.1", "lib/libb-0.so.1", "lib/libb.so"]);
+  expect(Object.keys(lifeOf(box))).toEqual([
+    "lib/liba.so",
+    "lib/liba.so.0",
+    "lib/liba.so.1",
+    "lib/libb-0.so.1",
+    "lib/libb.so",
+  ]);
   expect(box.read("project/install.yml")).toMatch(/"build\/liba.so\*".*- build\/libb-0.so.1\n/s);
 });

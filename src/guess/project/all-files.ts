@@ -1,11 +1,11 @@
 // What a project's files look like they are for, each in the light of the others.
 import { posix } from "node:path";
+import type { Surveyed } from "../found.js";
 import { type Guess, isProposal, omit, type Proposal } from "../proposal.js";
 import { iconsAmong } from "./icons.js";
 import { librariesAmong } from "./libraries.js";
 import { programsAmong, supportOf } from "./programs.js";
 import { guessAlone, PAGE_SOURCE } from "./single-file.js";
-import type { Surveyed } from "./survey.js";
 
 /** What a unit's template starts from the package's own directories, directly or through an interpreter. */
 const OWN_PROGRAM = /^ExecStart=.*?@(?:s?bindir@|libexecdir@|\w+@\/s?bin)\S*\/([^\s"']+)/im;

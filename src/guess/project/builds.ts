@@ -3,8 +3,7 @@
 import { posix } from "node:path";
 import { parseJson } from "../../input/text.js";
 import { childOf, isWithin } from "../../os/paths.js";
-import type { Found } from "../found.js";
-import type { Surveyed } from "./survey.js";
+import type { Found, Surveyed } from "../found.js";
 
 export const LIBTOOL_DIRECTORY = ".libs";
 const MESON_LIST = "meson-info/intro-installed.json";

@@ -32,7 +32,7 @@ export function withGlobs(proposals: readonly Proposal[], sources: SourceTree): 
     const members = wanted.map((source) => {
       const name = nameOf(source.path);
       return source.type === "link"
-        ? links.find(({ fields }) => fields.dst === name && fields.link === source.target)
+        ? links.find(({ fields }) => fields.dst === name && matches(source.target))
         : group.find((one) => posix.basename(one.fields.src ?? "") === name && directoryOf(one) === dst);
     });
     if (members.length < (key === "man" ? MIN_PAGES : 1) || members.includes(undefined)) continue;

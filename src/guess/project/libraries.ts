@@ -1,8 +1,7 @@
 // A project's libraries, and the headers that their users need.
 import { posix } from "node:path";
-import type { Found } from "../found.js";
+import type { Found, Surveyed } from "../found.js";
 import { as, type Guess, omit } from "../proposal.js";
-import type { Surveyed } from "./survey.js";
 
 const LIBRARY = /^lib(.+?)(?:\.a|(?:\.\d+)*\.dylib|\.so(?:\.\d+)*)$/;
 const LIBRARY_DIRECTORY = /^(|(build|out|lib|src)(\/(lib|src))?)$/;

@@ -1,11 +1,10 @@
 // Which of a project's executables are for its users, and not for its developers.
 
 import { isCompiled } from "../binary.js";
-import { HOUSEKEEPING } from "../found.js";
+import { HOUSEKEEPING, type Surveyed } from "../found.js";
 import { type Guess, omit, type Proposal } from "../proposal.js";
 import { isLibtoolWrapper } from "./builds.js";
 import { C_SOURCE } from "./libraries.js";
-import type { Surveyed } from "./survey.js";
 import { finished } from "./templates.js";
 
 const SCRIPT_ENDING = /\.(sh|bash|py|pl|rb|[cm]?js)$/;

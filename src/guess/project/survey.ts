@@ -3,20 +3,12 @@ import { relative } from "node:path";
 import { tolerating } from "../../errors.js";
 import { isWithin, nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
-import { type Found, SKIPPED } from "../found.js";
+import { SKIPPED, type Surveyed } from "../found.js";
 import { LIBTOOL_DIRECTORY, withBuildNotes } from "./builds.js";
 
 const MAX_DEPTH = 7;
 /** Enough for all of a script or a page: a completion says "complete" on its last line. */
 const HEAD_BYTES = 1024 * 1024;
-
-/** A symlink has the content and mode of the file that it leads to, if that is in the project. */
-export interface Surveyed extends Found {
-  /** The path of the file that has its content; none for a symlink that leads to no file of the project. */
-  endsAt?: string;
-  /** The directory that its build would install it in, or "" for none. Absent if the build does not say. */
-  goesTo?: string;
-}
 
 /** The files that might be meant for installing, shallowest first. */
 export function survey(root: string): Surveyed[] {
