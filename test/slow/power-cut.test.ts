@@ -1,8 +1,7 @@
 // Stops the command at each rename and unlink, shuts the file system down without flushing it, and recovers.
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { admin, cannotMountImages, mount } from "../support/mounts.js";
-import { until } from "../support/sandbox.js";
 import { scenario } from "../support/scenarios.js";
 import { breakAt, stateOf, traceOf } from "../support/sweep.js";
 import { cannotTrace } from "../support/tools.js";
@@ -24,12 +23,15 @@ function onImage(type, name) {
     admin("sync", "-f", area);
   };
   /** With `-f` the names reach the disk but the content does not, as after one of the file system's own commits. */
-  const cutPower = async (shutdown) => {
+  const cutPower = (shutdown) => {
     admin("xfs_io", "-x", "-c", shutdown, area);
     admin("umount", area);
     // A mount namespace that someone made meanwhile holds on to the dead file system, and mount would give it back.
-    await until(() => admin("losetup", "-j", image) === "");
-    admin("mount", "-o", "loop", image, area);
+    if (admin("losetup", "-j", image) !== "") {
+      admin("cp", image, `${image}.copy`);
+      renameSync(`${image}.copy`, image);
+    }
+    admin("mount", "-o", type === "xfs" ? "loop,nouuid" : "loop", image, area);
   };
   reset();
   const old = stateOf(box);
@@ -44,14 +46,14 @@ describe.skipIf(cannotTrace() || cannotMountImages("/usr/sbin/xfs_io", "/usr/sbi
       ["update", "shutdown"],
       ["update", "shutdown -f"],
       ["uninstall", "shutdown"],
-    ])("during %s (%s) ends in the old or the new tree", async (name, shutdown) => {
+    ])("during %s (%s) ends in the old or the new tree", (name, shutdown) => {
       const { box, words, recovery, reset, cutPower, calls, states } = onImage(type, name);
       const outcomes = { old: 0, new: 0 };
       for (const call of calls) {
         reset();
         const label = `${call.name} #${call.number} ${call.paths.join(" ")}`;
         expect(breakAt(box, words, call, "kill").wasHit, label).toBe(true);
-        await cutPower(shutdown);
+        cutPower(shutdown);
         expect(box.ok(recovery).stderr, label).toBe("");
         const outcome = JSON.stringify(stateOf(box)) === JSON.stringify(states.new) ? "new" : "old";
         expect(stateOf(box), label).toEqual(states[outcome]);
@@ -61,18 +63,18 @@ describe.skipIf(cannotTrace() || cannotMountImages("/usr/sbin/xfs_io", "/usr/sbi
       expect(Math.min(outcomes.old, outcomes.new)).toBeGreaterThan(0);
     });
 
-    test("just after an update keeps it, but loses it with --no-sync", async () => {
+    test("just after an update keeps it, but loses it with --no-sync", () => {
       const { box, words, recovery, reset, cutPower, states } = onImage(type, "update");
-      const after = async (...flags) => {
+      const after = (...flags) => {
         reset();
         // The cut can bring its ticket back, so its process must have ended.
         box.ok([...words, ...flags], { fresh: true });
-        await cutPower("shutdown");
+        cutPower("shutdown");
         box.run(recovery);
         return stateOf(box);
       };
-      expect(await after()).toEqual(states.new);
-      expect(await after("--no-sync")).not.toEqual(states.new);
+      expect(after()).toEqual(states.new);
+      expect(after("--no-sync")).not.toEqual(states.new);
     });
   });
 });

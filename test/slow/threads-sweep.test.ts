@@ -9,15 +9,16 @@ const filesOf = (version) =>
 
 /** The copying is the same few calls thousands of times over, so it is sampled: in each thread, and each kind of call. */
 function sample(calls) {
-  const creators = new Set(
-    calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/foo/")).map(({ thread }) => thread),
-  );
-  expect(creators.size, "threads that copy").toBeGreaterThan(1);
+  const creations = calls.filter(({ name, paths }) => name === "openat" && paths[0].includes("/foo/"));
+  expect(new Set(creations.map(({ thread }) => thread)).size, "threads that copy").toBeGreaterThan(1);
+  // Every thread gets the fault at the same number, which the main one must not reach while it is still planning.
+  const first = creations.find(({ isInMainThread }) => isInMainThread)?.number ?? 0;
+  const numbersOf = (name) => [0, 70, 140].map((step) => step + Math.max(150, name === "openat" ? first : 0));
   const names = [...new Set(calls.map(({ name }) => name))];
   const common = names.filter((name) => calls.filter((call) => call.name === name).length > 100);
   // The small sweeps cover the rest of the protocol, call by call.
   return calls.filter(({ name, number }) =>
-    common.includes(name) ? [150, 220, 290].includes(number) : /syncfs|rename/.test(name),
+    common.includes(name) ? numbersOf(name).includes(number) : /syncfs|rename/.test(name),
   );
 }
 
