@@ -37,7 +37,7 @@ export function destinationsOf(
   /** For messages: what comes of a value from --set is shown as install.yml has it. */
   const shown = (text: string): string => (isRecent && placeholders.usesSetValue(typed) ? typed : text);
   if (isAnywhere && !dst.startsWith("/")) {
-    const name = /^@(\w+)@/.exec(shown(dst))?.[1];
+    const name = /^@([\w-]+)@/.exec(shown(dst))?.[1];
     throw invalid(
       `dst must be an absolute path, but it is "${shown(dst)}"`,
       name && !placeholders.has(name)

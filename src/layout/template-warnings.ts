@@ -64,7 +64,7 @@ function misreadingOf({ path, source, placeholders }: Claim, template: Buffer): 
 /** Each placeholder of a line, with the quotation mark that is open there. */
 function* placeholdersIn(line: string): Generator<{ variable: string; quote?: string }> {
   let quote: string | undefined;
-  for (const [token, name] of line.matchAll(/\\["'\\]|["']|@(?=(\w+)@)/g)) {
+  for (const [token, name] of line.matchAll(/\\["'\\]|["']|@(?=([\w-]+)@)/g)) {
     if (name !== undefined) yield { variable: name, quote };
     else if (token === quote) quote = undefined;
     else if (token === '"' || token === "'") quote ??= token;

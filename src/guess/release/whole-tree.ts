@@ -79,8 +79,8 @@ export function asLink(
   isWrapper: boolean,
 ): Proposal | undefined {
   const path = `${pkg}/${file.reachedBy}`;
-  if ([...path.matchAll(/@(?=(\w+)@)/g)].some(([, name]) => name === "version" || isVariable(name as string)))
-    return undefined;
+  const names = [...path.matchAll(/@(?=([\w:-]+)@)/g)].map(([, name]) => name as string);
+  if (names.some((name) => name === "version" || name.includes(":") || isVariable(name))) return undefined;
   const { src: _, dst = file.name, ...others } = fields;
   return {
     key,
