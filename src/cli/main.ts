@@ -9,7 +9,8 @@ import { Terminal } from "./report/terminal.js";
 
 const STATUSES: Partial<Record<ErrorCode, number>> = { usage: 2, "command-failed": 126, "command-not-found": 127 };
 const OTHER_TOOLS_WORDS: [ours: string, theirs: string[]][] = [
-  ["install --update", ["update", "upgrade"]],
+  ["install --update", ["update"]],
+  ["upgrade", ["outdated"]],
   ["uninstall", ["rm", "remove", "delete", "erase", "purge"]],
 ];
 const SIGNAL_NUMBERS: Record<string, number> = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };

@@ -13,6 +13,7 @@ import { planFile } from "./rules/claimed-file.js";
 import { warnOfMovedEdits, warnOfReopenedConfig } from "./rules/moved-config.js";
 import { forgetDisplacedFiles } from "./rules/removed-file.js";
 import type { Site } from "./site.js";
+import { droppedChoicesOf } from "./state/choices.js";
 import { installTimeNow } from "./state/records.js";
 import { planState } from "./state/repair-or-update.js";
 import type { Plan } from "./types.js";
@@ -80,7 +81,10 @@ function describe(
   // A secret is stored only where an upgrade will need it.
   if (choices && isUpgradable(choices) && !disk.destdir && set.length > 0)
     ledger.open(name).details.values = Object.fromEntries(set.map((key) => [key, vars?.get(key)?.text as string]));
+  if (version && choices && isUpgradable(choices) && choices.asset?.includes(version))
+    draft.warnings.push(`--asset will match no later release; for an upgrade to work, write * in place of ${version}`);
   const old = ledger.records.get(name)?.details;
+  draft.warnings.push(...droppedChoicesOf(name, old?.choices, choices));
   for (const key of old?.set?.filter((each) => vars?.has(each) && !set.includes(each)) ?? [])
     draft.warnings.push(`${name} was installed with --set ${key}=...; pass that again, or ${key} gets its default`);
   if (version !== undefined && old?.version !== undefined && version !== old.version)

@@ -3,11 +3,9 @@
 import type { Stats } from "node:fs";
 import { collect, RinstallError, throwIfAny } from "../errors.js";
 import type { Claim } from "../layout/types.js";
-import { commandLineOf } from "../os/printable.js";
-import { describeVersion, isUpgradable, type PackageDetails, type RecordEntry } from "../record/model.js";
+import { describeVersion, type RecordEntry } from "../record/model.js";
 import { type FormerFile, type FormerLayer, type Previous, readPrevious } from "../record/previous.js";
 import { signatureOf } from "../record/stamp.js";
-import { compareVersions } from "../record/versions.js";
 import { Inheritor } from "./access/carry-over.js";
 import { FileVersion } from "./disk/file-version.js";
 import { planFiles, startInstalling } from "./install-steps.js";
@@ -16,6 +14,7 @@ import type { FileOptions } from "./rules/actions.js";
 import { forgetDisplacedFiles } from "./rules/removed-file.js";
 import { ownAgain, planKeptFile, type Step } from "./rules/rolled-back-file.js";
 import type { Site } from "./site.js";
+import { upgradeNotesOf } from "./state/choices.js";
 import { KeptFiles } from "./state/previous-claims.js";
 import { displaceAgain, isCovered } from "./state/previous-displaced.js";
 import { installTimeNow } from "./state/records.js";
@@ -109,20 +108,6 @@ export async function planRollback(site: Site, packages: string[], options: File
   await planState(planning);
   draft.markConfiguration(planning.claimed.files, planning.offers);
   return draft.finish(packages, ledger.records);
-}
-
-function upgradeNotesOf(
-  pkg: string,
-  left: PackageDetails | undefined,
-  { version, source, choices }: PackageDetails,
-): string[] {
-  const isForward = (compareVersions(version, left?.version) ?? 0) > 0;
-  if (!isUpgradable(choices) || !left?.choices || isForward || source?.sha256 === left.source?.sha256) return [];
-  const { repository, tag } = source?.github ?? {};
-  const remedy = repository
-    ? `to pin this one, run its install again with ${commandLineOf([`github:${repository}@${tag}`, "--update"])}`
-    : "to keep this one, name only the other packages, or install it from a file";
-  return [`the next "rinstall upgrade" would bring ${left.version ?? "the other version"} of ${pkg} again; ${remedy}`];
 }
 
 function previousOf({ draft, ledger }: Planning, pkg: string): Previous {

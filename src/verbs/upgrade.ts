@@ -34,7 +34,7 @@ type Finding = Omit<Candidate, "package" | "installed">;
 export async function findUpgrades(
   words: readonly string[],
   options: Options,
-): Promise<{ candidates: Candidate[]; warnings: string[] }> {
+): Promise<{ candidates: Candidate[]; warnings: string[]; site: Site }> {
   const { installation, packages } = await openInstallation(words, options);
   const records = installation.recordsOf(words.length > 0 ? packages : installation.packages);
   const asker = new Asker(installation.site, options);
@@ -43,7 +43,7 @@ export async function findUpgrades(
       obstacleTo(details, installation.site) ?? (await asker.ask(name, details as Remote).catch(failureOf));
     return { package: name, installed: details.version, ...finding };
   });
-  return { candidates, warnings: words.length > 0 ? [] : installation.warnings };
+  return { candidates, site: installation.site, warnings: words.length > 0 ? [] : installation.warnings };
 }
 
 export function failureOf(cause: unknown): Pick<Upgrade, "status" | "reason" | "error"> {
@@ -95,6 +95,8 @@ class Asker {
     const newest = release.version ?? release.tag;
     const standing = standingOf(source, release, () => assetOf(release, choices.asset));
     if (standing.status !== "newer") return { ...standing, newest };
+    if (source.layout && (compareVersions(release.version, details.version) ?? 0) < 0)
+      return { status: "current", newest, reason: "the latest release is a lower version" };
     assetOf(release, choices.asset);
     const prepare: Candidate["prepare"] = async ({ whileDownloading, mergeConfig }) => {
       const fetch = (): Promise<Fetched> => fetchRelease(release, { cwd, env, asset: choices.asset, whileDownloading });
@@ -134,9 +136,11 @@ class Asker {
     const isStaged = source.layout === "staged";
     const how = { cwd, env, willApply, isStaged, source: source.location, asset: choices.asset, bin: source.bin };
     const project = await openFetched(fetched, { ...how, name: source.layout && name });
-    // A new version may have dropped a var.
-    for (const [key, text] of Object.entries(values ?? {}))
-      for (const { vars } of project.spec.packages) if (vars?.has(key)) vars.set(key, { text });
+    const { vars } = project.spec.packages.find((pkg) => pkg.name === name) ?? {};
+    for (const [key, text] of Object.entries(values ?? {})) {
+      if (vars?.has(key)) vars.set(key, { text });
+      else project.spec.warnings.push(`${name} no longer has the var ${key}, so the value from --set is dropped`);
+    }
     return project;
   }
 

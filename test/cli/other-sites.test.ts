@@ -4,7 +4,8 @@ import { COMMAND, Sandbox } from "../support/sandbox.js";
 const project = () => new Sandbox({ "install.yml": "rinstall: 0.2.0\npkgs:\n  tool:\n    exe: [tool]\n", tool: "one" });
 
 test.each([
-  ["upgrade", "install --update"],
+  ["update", "install --update"],
+  ["outdated", "upgrade"],
   ["remove", "uninstall"],
   ["rm", "uninstall"],
 ])("another tool's command %s points to %s", (word, ours) => {

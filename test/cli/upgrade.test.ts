@@ -1,12 +1,12 @@
 // Keeping downloaded packages up to date, against a stand-in for GitHub.
-import { chmodSync } from "node:fs";
+import { chmodSync, cpSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { checkUpgrades } from "../../src/index.js";
 import { tarOf } from "../../src/pack/tar.js";
 import { compareVersions } from "../../src/record/versions.js";
 import { githubFor, sha256Of } from "../support/github.js";
-import { IS_ROOT, NOBODY, Sandbox, spec, until } from "../support/sandbox.js";
+import { IS_ROOT, NOBODY, REPO, Sandbox, spec, until } from "../support/sandbox.js";
 
 const HERE = `${process.platform}-${process.arch}`;
 const says = (text) => `#!/bin/sh\necho ${text}\n`;
@@ -181,6 +181,20 @@ test("it repeats the choices of the install", async () => {
   expect(box.statuses("-y")).toEqual({ mine: "upgraded" });
   expect([Object.keys(box.files()), box.read("prefix/commands/k")]).toEqual([paths, says("blue 2")]);
   expect([box.exists("prefix/var/rinstall/previous"), box.statuses()]).toEqual([false, { mine: "current" }]);
+  const { stderr } = box.ok([
+    "install",
+    "github:acme/kit",
+    "-U",
+    "--name",
+    "mine",
+    "--asset",
+    "kitblue-2.0*",
+    ...box.system,
+  ]);
+  expect(stderr).toContain(
+    `mine was installed with --exclude big --no-keep --bindir ${box.prefix}/commands; pass that again`,
+  );
+  expect(stderr).toContain("write * in place of 2.0");
 });
 
 describe("with a value from --set", () => {
@@ -192,7 +206,7 @@ describe("with a value from --set", () => {
     );
     const release = (n) =>
       box.github.publish("acme/svc", `v${n}.0`, {
-        [`svc-${HERE}.tar.gz`]: archiveOf({ "install.yml": yml, c: `v${n} @PW@\n2\n3\n4\n` }),
+        [`svc-${n}.0.tar.gz`]: archiveOf({ "install.yml": yml, c: `v${n} @PW@\n2\n3\n4\n` }),
       });
     release(1);
     box.install("github:acme/svc", "--set", "PW=hunter2", "--pkgs", "svc");
@@ -208,7 +222,7 @@ describe("with a value from --set", () => {
       expect.not.stringContaining("hunter2"),
     ]);
     expect(box.ok(["rollback", "svc", ...box.system, "-y"]).stderr).toContain(
-      'the next "rinstall upgrade" would bring 2.0 of svc again; to pin this one, run its install again with github:acme/svc@v1.0 --update',
+      "would bring the newest svc again; to pin this one, run with the same scope and directories: rinstall install github:acme/svc@v1.0 --update --pkgs svc --set PW=...",
     );
     expect(box.statuses("-y", "--merge-config")).toEqual({ svc: "upgraded" });
     expect(box.read("prefix/etc/svc/c")).toContain("v2 hunter2");
@@ -226,6 +240,17 @@ describe("with a value from --set", () => {
     expect(holders).toContain("var/rinstall/shipped/svc/private/record.pkg");
     for (const path of holders)
       expect(box.exec(["cat", box.path("prefix", path)], { uid: NOBODY, gid: NOBODY }).status, path).toBe(1);
+  });
+
+  test("the sample of such a record is upgraded with its value", async () => {
+    const box = (await installed()).write({ prefix: null });
+    cpSync(`${REPO}/fixtures/formats/upgradable-1`, box.prefix, { recursive: true });
+    for (const path of Object.keys(box.tree()).filter((each) => each.endsWith(".pkg"))) {
+      const text = box.read(`prefix/${path}`).replaceAll("/opt/sample", box.prefix);
+      box.write({ [`prefix/${path}`]: text.replace("https://forge.example", box.github.web) });
+    }
+    expect(box.statuses("-y")).toEqual({ svc: "upgraded" });
+    expect(box.files()).toEqual({ "etc/svc/c": "v2 hunter2\n2\n3\n4\n" });
   });
 
   test("it does not fall back on the default if that is lost", async () => {

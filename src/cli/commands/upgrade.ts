@@ -1,5 +1,5 @@
 import { type Candidate, failureOf, findUpgrades } from "../../verbs/upgrade.js";
-import { DRY_RUN_NOTICE, interruptibly } from "../carry-out.js";
+import { DRY_RUN_NOTICE, interruptibly, warnOfPendingRecovery } from "../carry-out.js";
 import { changePackages } from "../change-packages.js";
 import { type Context, defineCommand, type Flags, type Values } from "../command.js";
 import { errorDocumentOf, tellError } from "../report/error.js";
@@ -40,12 +40,11 @@ export default defineCommand({
   async run(flags, operands, context) {
     const { terminal } = context;
     const site = siteOptionsFrom(flags, context);
-    const { candidates, warnings } = await interruptibly(terminal, {}, ({ signal }) =>
-      findUpgrades(operands, { ...site, signal }),
-    );
-    terminal.relay({ warnings });
+    const found = await interruptibly(terminal, {}, ({ signal }) => findUpgrades(operands, { ...site, signal }));
+    terminal.relay(found);
+    if (!flags.yes) warnOfPendingRecovery(terminal, found.site);
     const outcomes: Outcome[] = [];
-    for (const candidate of candidates) {
+    for (const candidate of found.candidates) {
       const outcome = flags.yes && candidate.prepare ? await upgrade(candidate, flags, context) : candidate;
       if (outcome.error) tellError(terminal, outcome.error, `${outcome.package}: `);
       outcomes.push(outcome);

@@ -1,6 +1,7 @@
 // The one asset to install, or the question which.
 import { type ErrorCode, RinstallError } from "../../errors.js";
 import { commandLineOf, someOf } from "../../os/printable.js";
+import { isPlatform, tokensOf } from "../name-tokens.js";
 import { thisMachine } from "./machine.js";
 import { assetsFor, isCompanionFile } from "./pick-asset.js";
 import { projectNameOf } from "./reference.js";
@@ -26,9 +27,10 @@ export function assetOf(release: Release, glob: string | undefined): Asset {
 function nameOf({ assets, reference, version }: Release, title: string, glob: string | undefined): string {
   const question = (code: ErrorCode, problem: string, names: string[]): RinstallError => {
     // With a star for the version, the choice holds for the next release too.
-    const example = version ? names[0]?.replace(version, "*") : names[0];
+    const [likely = names[0]] = assetsFor(names, thisMachine(), projectNameOf(reference));
+    const example = version ? likely?.replace(version, "*") : likely;
     return new RinstallError(code, `${title} has ${problem} ${someOf(names, MOST_LISTED)}`, {
-      hint: `choose one with --asset GLOB, as in ${commandLineOf(["--asset", example ?? ""])}`,
+      hint: `choose one by installing with --asset GLOB, as in ${commandLineOf(["--asset", example ?? ""])}`,
     });
   };
   const all = assets.map(({ name }) => name);
@@ -41,11 +43,18 @@ function nameOf({ assets, reference, version }: Release, title: string, glob: st
   const machine = thisMachine();
   const picked = assetsFor(matching, machine, projectNameOf(reference));
   if (picked.length === 1) return picked[0] as string;
+  // As `rinstall tarball` makes it. There is nothing to mistake it for, and its content shows whether it is source code.
+  if (picked.length === 0 && matching.length === 1 && isPlainTar(matching[0] as string)) return matching[0] as string;
   if (glob) throw question("usage", `several assets that match ${glob}:`, picked.length > 0 ? picked : matching);
   const platform = [machine.system, machine.processor, machine.libc].filter(Boolean).join(" ");
   throw picked.length > 0
     ? question("usage", `several assets for ${platform}:`, picked)
     : question("not-found", `no asset for ${platform}, only:`, matching);
+}
+
+function isPlainTar(name: string): boolean {
+  const stem = name.replace(/\.(tar\.(gz|xz|zst|bz2)|tgz)$/, "");
+  return stem !== name && !tokensOf(stem).some((token) => isPlatform(token) || /^(src|sources?)$/i.test(token.text));
 }
 
 /** `*` and `?` are wild, and case does not count. */
