@@ -11,6 +11,7 @@ const RUNS = {
   install: [[...SITE, "-Uy"], "prefix/bin/p"],
   uninstall: [["foo", ...SITE, "-y"], "prefix/bin/p"],
   rollback: [["foo", ...SITE, "-y"], "prefix/bin/p"],
+  upgrade: [["foo", ...SITE], "foo"],
   list: [SITE, "foo"],
   files: [["foo", ...SITE], "prefix/bin/p"],
   owner: [["../prefix/bin/p", ...SITE], "foo"],
