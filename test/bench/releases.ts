@@ -26,6 +26,7 @@ const PACKERS = {
   "tar.gz": ["tar", "-czf"],
   "tar.xz": ["tar", "-I", "xz -1 -T1", "-cf"],
   "tar.zst": ["tar", "--zstd", "-cf"],
+  "tar.bz2": ["tar", "-cjf"],
   zip: ["zip", "-qr"],
 };
 
@@ -58,9 +59,10 @@ const unpacking = (format, rounds, target) => () => {
 };
 
 export const RELEASE_WORKLOADS = {
-  gzip: unpacking("tar.gz", 5, 1.25),
-  xz: unpacking("tar.xz", 3, 2),
-  zstd: unpacking("tar.zst", 3),
+  gzip: unpacking("tar.gz", 5, 1),
+  xz: unpacking("tar.xz", 3, 1.3),
+  zstd: unpacking("tar.zst", 5, 2),
+  bzip2: unpacking("tar.bz2", 3, 1.3),
   zip: unpacking("zip", 3),
 
   dpkg() {
@@ -89,7 +91,7 @@ export const RELEASE_WORKLOADS = {
     ];
     compare("17,000 files from a .tar.gz, flushed", 3, [
       { name: "dpkg -i", words: dpkg, before },
-      { name: "rinstall", words: [...RINSTALL, "install", packed(root, "tar.gz"), ...SITE, "-y"], before, target: 0.8 },
+      { name: "rinstall", words: [...RINSTALL, "install", packed(root, "tar.gz"), ...SITE, "-y"], before, target: 1 },
     ]);
   },
 };
