@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { REPO, Sandbox } from "./support/sandbox.js";
@@ -123,7 +123,7 @@ describe("the files that the manual shows are accepted", () => {
   });
 });
 
-test("every link leads somewhere, and the README lists every page", () => {
+test("every link leads somewhere, and the index lists every page", () => {
   for (const page of PAGES) {
     for (const [, path, anchor] of textOf(page).matchAll(/\]\(([^)#]*)(?:#([^)]+))?\)/g)) {
       const target = path ? join(dirname(page), path) : page;
@@ -138,7 +138,7 @@ test("every link leads somewhere, and the README lists every page", () => {
         );
       if (anchor) expect(anchors, page).toContain(anchor);
     }
-    if (page !== "README.md") expect(textOf("README.md")).toContain(`(${page})`);
+    if (!page.endsWith("README.md")) expect(textOf("docs/README.md")).toContain(`(${basename(page)})`);
   }
 });
 
