@@ -285,7 +285,7 @@ describe("the asset", () => {
     const { box, github } = await published(assets);
     const refusal = (...flags) => box.refuses(["install", ...box.system, SOURCE, ...flags], { status: 2 });
     expect(refusal()).toContain(
-      `: ${names[0]}, ${names[2]}\n  hint: choose one with --asset GLOB, as in --asset 'client-*-${HERE}'`,
+      `: ${names[0]}, ${names[2]}\n  hint: choose one by installing with --asset GLOB, as in --asset 'client-*-${HERE}'`,
     );
     expect(refusal("--asset", "*1.2*")).toContain(`several assets that match *1.2*: ${names[0]}, ${names[2]}\n`);
     expect(box.refusesInstall(SOURCE, "--asset", "(x")).toContain(
