@@ -64,7 +64,7 @@ async function runPhases(plan: Plan, context: ApplyContext, threads: CopyThreads
       }),
       flush(files, temporaries.directories),
     ]);
-    if (file) await flush([...records, file.path], [file.directory]);
+    if (file) await flush([...records, file.path], [file.directory, ...records.map(parentOf)]);
 
     await pauses.take("placing", 0);
     lock?.assertHeld();
