@@ -327,6 +327,20 @@ describe.skipIf(lacksTools)("a package", () => {
     expect(box.control("control")).toContain("Depends: nodejs\n");
   });
 
+  test.skipIf(lacks("gcc")).each([
+    ['"/usr/local/etc/foo/c"', "t names /usr/local/etc/foo/c, but the package has /etc/foo/c"],
+    ['"/usr/local/share/foo"', "t names /usr/local/share/foo, but the package has /usr/share/foo"],
+    ['"/usr/local/etc/foo/c", "/etc/foo/c"', undefined],
+    ['"/usr/local/bin:/usr/bin", "/usr/local/share"', undefined],
+  ])("warns of a program built for the default prefix, given %s", (paths, warning) => {
+    const box = new Project(
+      { c: "", "t.c": `const char *paths[] = {${paths}}; int main(void) {}` },
+      "exe: [t], config: [c], data: [c]",
+    );
+    box.tool("gcc", "-o", "t", "t.c");
+    expect(/t names [^;]*/.exec(box.ok(["package", "--format", "arch"]).stderr)?.[0]).toBe(warning);
+  });
+
   test("goes where the directory flags say, and holds none of an earlier run's packages", () => {
     const box = new Project({ "dist/t": "t" }, "exe: [dist/t], data: [dist]");
     for (const _ of [1, 2]) box.ok(["package", ...ALL, "--prefix", "/opt/foo"]);

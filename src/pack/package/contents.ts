@@ -1,8 +1,6 @@
 // From the claims of an install to those of a package, by a distribution's habits.
 
 import { posix } from "node:path";
-import type { Directories } from "../../dirs/resolve.js";
-import { flagOf, type Variable } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
 import { neutralGzipOf } from "../../layout/gzip.js";
 import type { Claim } from "../../layout/types.js";
@@ -17,7 +15,7 @@ export const SHARED_LIBRARY = /\.so(\.[\d.]+\w*)?$/;
 const MAY_BE_COMPILED = /\.(so|a|o|ko|node)(\.|$)/;
 const MANUAL = /\/man\/([^/]+\/)?man[^/]+\/[^/]+$|\/info\/[^/]+\.info(-\d+)?$/;
 const COMPRESSED = /\.(gz|bz2|xz|lzma|lz|zst|Z)$/;
-const MAX_READ_BYTES = 256 * 1024 * 1024;
+export const MAX_READ_BYTES = 256 * 1024 * 1024;
 
 export interface Survey {
   /** By claim: the ELF files, and the libraries of such. */
@@ -127,29 +125,4 @@ export function reviewPaths(
     if (paths.length > 0)
       warnings.push(`${paths[0]} ${remark}${paths.length > 1 ? ` (also ${someOf(paths.slice(1), 1)})` : ""}`);
   }
-}
-
-/** For the package's programs that name the directory `usual`, although the files of `variable` go elsewhere. */
-export async function builtInPathWarnings(
-  claims: readonly Claim[],
-  variable: Variable,
-  usual: string,
-  { values }: Directories,
-  sources: SourceTree,
-): Promise<string[]> {
-  const moved = claims.filter(({ entry }) => entry.kind.variable === variable);
-  if (moved.length === 0 || values[variable]?.startsWith(usual)) return [];
-  const programs = claims.filter(
-    ({ mode, content }) =>
-      mode & 0o111 &&
-      content &&
-      (content.type === "bytes" || (content.type !== "link" && content.size <= MAX_READ_BYTES)),
-  );
-  const naming: string[] = [];
-  for (const claim of programs)
-    if ((await bytesOf([claim], sources))[0]?.includes(`/${nameOf(usual)}/`)) naming.push(claim.source);
-  if (naming.length === 0) return [];
-  return [
-    `${someOf(naming, 2)} may look in ${usual}, but ${moved[0]?.source} goes to ${moved[0]?.path}; use @${variable}@ in a template, or pass ${flagOf(variable)} ${usual}`,
-  ];
 }

@@ -15,7 +15,8 @@ import {
   INDEPENDENT,
   soleArchitectureOf,
 } from "./architecture.js";
-import { builtInPathWarnings, followHabits, reviewPaths, type Survey, surveyOf } from "./contents.js";
+import { builtInPathWarnings, defaultPrefixWarnings } from "./built-in-paths.js";
+import { followHabits, reviewPaths, type Survey, surveyOf } from "./contents.js";
 import { withStagedOwners } from "./staged-owners.js";
 import type { Format } from "./types.js";
 
@@ -71,6 +72,7 @@ export class PackageLayouts {
       findings.warnings.push(
         ...(await builtInPathWarnings(claims, variable as Variable, usual, directories, this.project.sources)),
       );
+    findings.warnings.push(...(await defaultPrefixWarnings(claims, survey.compiled.keys(), this.project.sources)));
     const architectures = new Map<string, Architecture>();
     const libdir = directories.values.libdir as string;
     for (const { name } of selectPackages(this.project.spec, this.choices.selection.packages)) {

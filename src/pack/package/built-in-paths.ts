@@ -1,0 +1,61 @@
+// Programs that will look for their files somewhere else than the package puts them.
+
+import type { Directories } from "../../dirs/resolve.js";
+import { flagOf, type Variable } from "../../dirs/variables.js";
+import type { Claim } from "../../layout/types.js";
+import { lineageOf, nameOf } from "../../os/paths.js";
+import { someOf } from "../../os/printable.js";
+import type { SourceTree } from "../../source/types.js";
+import { bytesOf, MAX_READ_BYTES } from "./contents.js";
+
+const DEFAULT_PREFIX = "/usr/local";
+const MAX_PATH_BYTES = 4096;
+
+/** For the package's programs that name the directory `usual`, although the files of `variable` go elsewhere. */
+export async function builtInPathWarnings(
+  claims: readonly Claim[],
+  variable: Variable,
+  usual: string,
+  { values }: Directories,
+  sources: SourceTree,
+): Promise<string[]> {
+  const moved = claims.filter(({ entry }) => entry.kind.variable === variable);
+  if (moved.length === 0 || values[variable]?.startsWith(usual)) return [];
+  const programs = claims.filter((claim) => claim.mode & 0o111 && isReadable(claim));
+  const naming: string[] = [];
+  for (const claim of programs)
+    if ((await bytesOf([claim], sources))[0]?.includes(`/${nameOf(usual)}/`)) naming.push(claim.source);
+  if (naming.length === 0) return [];
+  return [
+    `${someOf(naming, 2)} may look in ${usual}, but ${moved[0]?.source} goes to ${moved[0]?.path}; use @${variable}@ in a template, or pass ${flagOf(variable)} ${usual}`,
+  ];
+}
+
+/** For compiled files that name one of the package's own paths as a build with the default prefix has it. */
+export async function defaultPrefixWarnings(
+  claims: readonly Claim[],
+  compiled: Iterable<Claim>,
+  sources: SourceTree,
+): Promise<string[]> {
+  const own = new Set(
+    claims.flatMap(({ path, package: name }) => [path, ...lineageOf(path).filter((each) => nameOf(each) === name)]),
+  );
+  for (const claim of [...compiled].filter(isReadable)) {
+    const [bytes] = (await bytesOf([claim], sources)) as [Buffer];
+    for (let at = bytes.indexOf(DEFAULT_PREFIX); at >= 0; at = bytes.indexOf(DEFAULT_PREFIX, at + 1)) {
+      const [named = ""] = /^(\/[\w.+-]+)+/.exec(bytes.toString("latin1", at, at + MAX_PATH_BYTES)) ?? [];
+      const rest = named.slice(DEFAULT_PREFIX.length);
+      const actual = [`/usr${rest}`, rest].find((path) => own.has(path));
+      // A program may try both places.
+      if (actual && !own.has(named) && !bytes.includes(`\0${actual}`))
+        return [`${claim.source} names ${named}, but the package has ${actual}; build it for /usr and /etc`];
+    }
+  }
+  return [];
+}
+
+function isReadable({ content }: Claim): boolean {
+  return (
+    content?.type === "bytes" || (content !== undefined && content.type !== "link" && content.size <= MAX_READ_BYTES)
+  );
+}
