@@ -282,6 +282,15 @@ describe("a package from a plain URL", () => {
     ]);
   });
 
+  test("is said to come back after a rollback only if it is the same address", async () => {
+    const box = await Machine.start();
+    const noteAfter = (url) =>
+      box.install(url, "--update") && box.ok(["rollback", "plain", ...box.system, "-y"]).stderr;
+    box.install(box.serve(says(1)));
+    expect(noteAfter(box.serve(says(2)))).toContain("would bring");
+    expect(noteAfter(box.serve(says(2)).replace("/of/", "/2.0/"))).not.toContain("would bring");
+  });
+
   test("is not asked without the query that is never stored, nor if an earlier release recorded it", async () => {
     const box = await Machine.start();
     box.install(`${box.serve(says(1))}?key=hunter2`);

@@ -11,6 +11,8 @@ export function upgradeNotesOf(pkg: string, left: PackageDetails | undefined, re
   const isForward = (compareVersions(version, left?.version) ?? 0) > 0;
   if (!choices || !isUpgradable(choices) || !left?.choices || isForward || source?.sha256 === left.source?.sha256)
     return [];
+  // An address that holds its version gives nothing newer.
+  if (!source?.github && source?.location !== left.source?.location) return [];
   const { repository, tag } = source?.github ?? {};
   const install = [
     ...[

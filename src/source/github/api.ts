@@ -24,7 +24,7 @@ export async function askApi(
   if (answer.status !== 200 && answer.status !== 404) throw refusalOf(answer, api, env);
   const json = jsonIn(answer);
   // The API words its 404 in JSON too, so any other comes from something else.
-  if (json === undefined) throw unexpectedAnswer(api, "is not JSON");
+  if (json === undefined) throw unexpectedAnswer(api, `is not JSON (status ${answer.status})`);
   return answer.status === 404 ? undefined : { json, hasNextPage: /rel="next"/.test(String(answer.headers.link)) };
 }
 
