@@ -90,6 +90,8 @@ describe.for([...["gzip", "xz", "zstd", "bzip2"].map((tool) => [tool, tarThrough
     test.skipIf(lacks(tool))("never gives other names or bytes", async () => {
       const [box, good] = prepare();
       async function read(bytes) {
+        // ext4 flushes a file that is rewritten in place.
+        fs.rmSync(box.path("a"));
         fs.writeFileSync(box.path("a"), bytes);
         const { items } = await indexArchive({ name: "a", file: box.path("a") });
         return [...items.values()].map(({ path, content }) => [path, content?.checksum]);
