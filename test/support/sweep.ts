@@ -13,7 +13,10 @@ function underStrace(box, words, names, options) {
   const optional = names.replace(/\w+/g, "?$&"); // Not every architecture has every call.
   const core = readFileSync("/proc/self/stat", "latin1").split(") ").at(-1).split(" ")[36];
   const strace = ["strace", "-y", "-s", "0", "-o", box.path("trace"), "-e", `trace=${optional}`, ...options];
-  return box.run(words, { env: ENV, through: box.needsThreads ? strace : ["taskset", "-c", core, ...strace] });
+  // A fault that misses may land on one of libuv's own pipes, and Node then waits for ever.
+  const limit = ["timeout", "--signal=KILL", box.needsThreads ? "240" : "30"];
+  const through = [...limit, ...(box.needsThreads ? [] : ["taskset", "-c", core]), ...strace];
+  return box.run(words, { env: ENV, through });
 }
 
 /** The calls that change something under `area`, in order, each with its number among its thread's calls of that name. */
