@@ -59,7 +59,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
  * Times the contenders in alternation, after a round to warm up, and prints each one's median ratio to the first within
  * a round. A contender has a `name` and `words`, and perhaps `before`, `cwd`, a `target` ratio and a `memory` target in MB.
  */
-export function compare(title, rounds, contenders) {
+export function compare(title, rounds, contenders, lastly = () => {}) {
   const times = contenders.map(() => []);
   for (let round = 0; round <= rounds; round++) {
     for (let turn = 0; turn < contenders.length; turn++) {
@@ -67,6 +67,7 @@ export function compare(title, rounds, contenders) {
       const { before, words, cwd } = contenders[index];
       before?.();
       run(["sync", "-f", SCRATCH]); // Nobody pays for another's dirty pages.
+      lastly();
       const elapsed = run(words, cwd);
       if (round > 0) times[index].push(elapsed);
     }

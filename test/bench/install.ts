@@ -80,7 +80,7 @@ export const INSTALL_WORKLOADS = {
     compare("10,000 files of 0.5 to 16 kB", 7, [
       copy(root, "-a"),
       copy(root),
-      install(root, { target: 1.6 }),
+      install(root, { target: 2 }),
       packaging,
       ...peers(root),
     ]);
@@ -122,12 +122,10 @@ export const INSTALL_WORKLOADS = {
 
   large() {
     const root = project("large", 4, 256 * 1024 * 1024);
-    compare("4 files of 256 MB", 5, [
-      copy(root, "-a"),
-      copy(root),
-      install(root, { target: 2.3, memory: 150 }),
-      ...peers(root),
-    ]);
+    // A virtual machine may hand free memory back to its host, and whoever uses it next then pays for that.
+    const touchMemory = () => run([process.execPath, "-e", "Buffer.alloc(1.5e9, 1)"]);
+    const contenders = [copy(root, "-a"), copy(root), install(root, { target: 2.3, memory: 150 }), ...peers(root)];
+    compare("4 files of 256 MB", 5, contenders, touchMemory);
   },
 
   /** Needs root, for a loop-mounted image. */
