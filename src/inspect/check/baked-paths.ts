@@ -1,10 +1,11 @@
 // Text files that are copied as they are, although they say where the package is.
 
 import { type Directories, directoryOf } from "../../dirs/resolve.js";
+import { ownPathsOf } from "../../layout/own-paths.js";
 import { needsRendering } from "../../layout/template.js";
 import type { Claim } from "../../layout/types.js";
 import { firstInWorkingLines, MAX_WORKING_TEXT_BYTES } from "../../layout/working-lines.js";
-import { isWithin, lineageOf, nameOf } from "../../os/paths.js";
+import { isWithin } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
 import type { Doubt } from "./rehearse.js";
 
@@ -52,9 +53,7 @@ export async function bakedPathDoubtsOf(
 /** From the prefix on: the paths of the files, and of the directories that bear the package's name. */
 function ownEndingsOf(claims: readonly Claim[], directories: Directories): Set<string> {
   const prefix = directoryOf(directories, "prefix", "");
-  const paths = claims.flatMap(({ path, package: name }) =>
-    isWithin(prefix, path) ? [path, ...lineageOf(path).filter((parent) => nameOf(parent) === name)] : [],
-  );
+  const paths = claims.filter(({ path }) => isWithin(prefix, path)).flatMap(ownPathsOf);
   return new Set(paths.map((path) => path.slice(prefix.length)));
 }
 

@@ -2,8 +2,9 @@
 
 import type { Directories } from "../../dirs/resolve.js";
 import { flagOf, type Variable } from "../../dirs/variables.js";
+import { ownPathsOf } from "../../layout/own-paths.js";
 import type { Claim } from "../../layout/types.js";
-import { lineageOf, nameOf } from "../../os/paths.js";
+import { nameOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
 import { bytesOf, MAX_READ_BYTES } from "./contents.js";
@@ -37,9 +38,7 @@ export async function defaultPrefixWarnings(
   compiled: Iterable<Claim>,
   sources: SourceTree,
 ): Promise<string[]> {
-  const own = new Set(
-    claims.flatMap(({ path, package: name }) => [path, ...lineageOf(path).filter((each) => nameOf(each) === name)]),
-  );
+  const own = new Set(claims.flatMap(ownPathsOf));
   for (const claim of [...compiled].filter(isReadable)) {
     const [bytes] = (await bytesOf([claim], sources)) as [Buffer];
     for (let at = bytes.indexOf(DEFAULT_PREFIX); at >= 0; at = bytes.indexOf(DEFAULT_PREFIX, at + 1)) {
