@@ -15,14 +15,13 @@ export function upgradeNotesOf(pkg: string, left: PackageDetails | undefined, re
   if (!source?.github && source?.location !== left.source?.location) return [];
   const { repository, tag } = source?.github ?? {};
   const install = [
-    ...[
-      "rinstall",
-      "install",
-      ...(source?.layout === "staged" ? ["--staged"] : []),
-      `github:${repository}@${tag}`,
-      "--update",
-    ],
-    ...[source?.layout ? "--name" : "--pkgs", pkg],
+    "rinstall",
+    "install",
+    ...(source?.layout === "staged" ? ["--staged"] : []),
+    `github:${repository}@${tag}`,
+    "--update",
+    source?.layout ? "--name" : "--pkgs",
+    pkg,
     ...flagsOf(choices).flat(),
     ...set.flatMap((name) => ["--set", `${name}=...`]),
   ];
