@@ -1,6 +1,6 @@
 // The process behind github.ts. As on GitHub, the assets' bytes come from another origin.
 import { once } from "node:events";
-import { appendFileSync, readFileSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:https";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -130,5 +130,6 @@ function userJson(login) {
 const web = await listen((path) => (/\/releases\/(assets|download)\//.test(path) ? "asset" : "api"), answerOfWeb);
 const storage = await listen(() => "storage", answerOfStorage);
 const api = `${web}/api/v3`;
+process.on("exit", () => rmSync(directory, { recursive: true, force: true }));
 process.stdin.on("close", () => process.exit()).resume();
 console.log(JSON.stringify({ web, storage }));

@@ -4,26 +4,30 @@ import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import * as fs from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loopbackCertificate } from "./certificate.js";
 
 export const sha256Of = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-/** Lasts for one test, and the sandbox's commands use it. It lies outside the sandbox, which `refuses` compares. */
+/** Those that no test is using. To empty one is quicker than to start another. */
+const idle = [];
+
+/** The test's own until it ends, and the sandbox's commands use it. It lies outside the sandbox, which `refuses` compares. */
 export async function githubFor(box) {
   // The benchmark loads this file without vitest.
   const { onTestFinished } = await import("vitest");
-  const github = await startGithub(fs.mkdtempSync(`${box.root}-github-`));
-  onTestFinished(() => github.stop());
+  const github = idle.pop() ?? (await startGithub(fs.mkdtempSync(join(tmpdir(), "rinstall-github-"))));
+  onTestFinished(() => void idle.push(github.empty()));
   Object.assign(box.env, github.env);
   return github;
 }
 
-/** `directory` is its own, and goes with `stop`. It also ends when this process does. */
+/** It ends with `stop` or with this process, and then removes `directory`. */
 export async function startGithub(directory) {
   const { cert, key } = loopbackCertificate();
   fs.mkdirSync(directory, { recursive: true });
-  for (const [name, text] of Object.entries({ "cert.pem": cert, "key.pem": key, requests: "" }))
+  for (const [name, text] of Object.entries({ "cert.pem": cert, "key.pem": key }))
     fs.writeFileSync(join(directory, name), text);
   const child = spawn(process.execPath, [join(import.meta.dirname, "github-server.mjs"), directory], {
     env: {},
@@ -35,14 +39,20 @@ export async function startGithub(directory) {
 }
 
 class Github {
-  #state = { repositories: {}, renamed: {}, failures: {}, answers: [], delay: 0 };
-  #count = 0;
+  #state;
+  #count;
 
   constructor(directory, child, { web, storage }) {
     Object.assign(this, { directory, child, web, storage, api: `${web}/api/v3` });
     /** What a command needs to use it. */
     this.env = { GITHUB_API_URL: this.api, SSL_CERT_FILE: join(directory, "cert.pem") };
-    this.#change(() => {});
+    this.empty();
+  }
+
+  empty() {
+    this.#state = { repositories: {}, renamed: {}, failures: {}, answers: [], delay: 0 };
+    this.#count = 0;
+    return this.#change(() => {}).forgetRequests();
   }
 
   #change(edit) {
@@ -127,7 +137,6 @@ class Github {
   }
 
   stop() {
-    this.child.kill("SIGKILL");
-    fs.rmSync(this.directory, { recursive: true, force: true, maxRetries: 3 });
+    this.child.stdin.end();
   }
 }

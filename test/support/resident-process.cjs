@@ -4,28 +4,39 @@
 const fs = require("node:fs");
 const { createRequire } = require("node:module");
 const { dirname, join } = require("node:path");
+const tls = require("node:tls");
 const { compileFunction } = require("node:vm");
 
 const [REQUESTS, REPLIES] = [3, 4];
 /** The test is blocked meanwhile, so its own time limit cannot end a run that waits for ever. */
 const PATIENCE_MS = 120_000;
 const exit = process.exit.bind(process);
-const compiled = new Map();
+const made = new Map();
 const timers = new Set();
 let hasThreads = false;
 
+/** Looks a file up by its stamp and then by its text, since some tests run a copy of the build. */
+function compile(file) {
+  const { size, ctimeMs } = fs.statSync(file);
+  return once(`${file} ${size} ${ctimeMs}`, () => {
+    const source = fs.readFileSync(file, "utf8");
+    const parameters = ["exports", "require", "module", "__filename", "__dirname"];
+    return once(source, () => compileFunction(source, parameters, { filename: file }));
+  });
+}
+
+function once(key, make) {
+  if (!made.has(key)) made.set(key, make());
+  return made.get(key);
+}
+
 function load(file, modules) {
   if (modules.has(file)) return modules.get(file).exports;
-  const source = fs.readFileSync(file, "latin1");
-  if (!compiled.has(source)) {
-    const parameters = ["exports", "require", "module", "__filename", "__dirname"];
-    compiled.set(source, compileFunction(fs.readFileSync(file, "utf8"), parameters, { filename: file }));
-  }
   const module = { exports: {} };
   modules.set(file, module);
   const require = (name) =>
     name.startsWith("./") ? load(join(dirname(file), name), modules) : createRequire(file)(name);
-  compiled.get(source).call(module.exports, module.exports, require, module, file, dirname(file));
+  compile(file).call(module.exports, module.exports, require, module, file, dirname(file));
   return module.exports;
 }
 
@@ -93,6 +104,11 @@ for (const name of ["setTimeout", "setInterval"]) {
     return timer;
   };
 }
+// Parsing the machine's authorities is half of a download's work, and the same ones give the same context.
+const { createSecureContext } = tls;
+tls.createSecureContext = (options) => once(JSON.stringify(options), () => createSecureContext(options));
+// One that ran late would close a descriptor of a later run.
+FinalizationRegistry.prototype.register = () => {};
 process.exit = finish;
 process.on("exit", (status) => fs.writeSync(REPLIES, JSON.stringify({ status, hasEnded: true })));
 process.on("worker", () => {

@@ -4,8 +4,8 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-/** Node, its libraries and the loader read these once, as they start. */
-const READ_AT_START = /^(NODE_|UV_|LD_|DYLD_|LC_|OPENSSL_|SSL_|(LANG|TZ)$)/;
+/** Node, its libraries and the loader read these once, as they start. The command reads SSL_CERT_FILE for itself. */
+const READ_AT_START = /^(NODE_|UV_|LD_|DYLD_|LC_|OPENSSL_|(LANG|TZ)$)/;
 const residents = new Map();
 
 /** Whether a run with these options of spawnSync needs no process of its own. */
