@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import fc from "fast-check";
 import { blake3 } from "hash-wasm";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { loadXattrs } from "../../src/plan/access/xattrs.js";
 import { IS_ROOT, REPO, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
@@ -45,25 +45,25 @@ const step = fc.oneof(
 );
 const secretsIn = (text) => text.match(/user \d+;|secret \d+ \w+;/g) ?? [];
 
-/** By path, every file under `root` that this reader can open. They need not be able to list a directory. */
-function readBy({ uid, gid }, root, paths) {
-  const groups = process.getgroups();
-  process.setgroups([gid]);
-  process.setegid(gid);
-  process.seteuid(uid);
+/** For each reader, by path, every file under `root` that they can open. They need not be able to list a directory. */
+function viewsOf(root, paths) {
+  const read = (name) => {
+    try {
+      return [[name, fs.readFileSync(`${root}/${name}`, "utf8")]];
+    } catch {
+      return [];
+    }
+  };
   try {
-    const read = (name) => {
-      try {
-        return [[name, fs.readFileSync(`${root}/${name}`, "utf8")]];
-      } catch {
-        return [];
-      }
-    };
-    return new Map(paths.flatMap(read));
+    return READERS.map(({ uid, gid }) => {
+      process.setegid(gid);
+      process.seteuid(uid);
+      const view = new Map(paths.flatMap(read));
+      process.seteuid(0);
+      return view;
+    });
   } finally {
-    process.seteuid(0);
     process.setegid(0);
-    process.setgroups(groups);
   }
 }
 
@@ -71,6 +71,8 @@ class GuardedWorld extends World {
   /** For each reader, the secrets that someone has shown them, and that the administrator has not since closed. */
   shown = READERS.map(() => new Set());
   secrets = 0;
+  /** What each reader could open after the last change. */
+  views = READERS.map(() => new Map());
 
   constructor(box, xattrs) {
     super(box);
@@ -99,14 +101,14 @@ class GuardedWorld extends World {
     return Object.fromEntries(files.map(([name, facts]) => [name, [...facts, accessOf(name)]]));
   }
 
-  views() {
+  look() {
     const paths = Object.keys(this.box.tree()).filter((name) => !name.endsWith("/"));
-    return READERS.map((reader) => readBy(reader, this.box.prefix, paths));
+    this.views = viewsOf(this.box.prefix, paths);
   }
 
   /** In the installed files themselves. */
-  liveSecrets(views = this.views()) {
-    return views.map((view) =>
+  liveSecrets() {
+    return this.views.map((view) =>
       [...view].flatMap(([name, text]) => (/^var\/|\.new$/.test(name) ? [] : secretsIn(text))),
     );
   }
@@ -115,6 +117,7 @@ class GuardedWorld extends World {
   administer(work) {
     const before = this.liveSecrets();
     work();
+    this.look();
     this.liveSecrets().forEach((after, index) => {
       for (const secret of before[index]) this.shown[index].delete(secret);
       for (const secret of after) this.shown[index].add(secret);
@@ -138,8 +141,8 @@ class GuardedWorld extends World {
     const secret = `secret ${this.secrets++}`;
     const result = await super.run({ ...command, set: command.hasSecret ? { S: secret } : undefined });
     if (result !== true) return result;
-    const views = this.views();
-    for (const [index, view] of views.entries()) {
+    this.look();
+    for (const [index, view] of this.views.entries()) {
       const shown = this.shown[index];
       // A new secret is for whoever can read the file that it is meant for.
       for (const [name, text] of view) {
@@ -174,8 +177,12 @@ class GuardedWorld extends World {
 test.skipIf(!IS_ROOT || lacks("setfacl", `${REPO}/node_modules/@napi-rs/xattr`))(
   "no command shows anyone a secret that was kept from them, and a rollback gives the earlier access exactly",
   async () => {
-    const box = new Sandbox().withoutPackageManagers();
+    const box = new Sandbox({}, { isBusy: true });
     fs.chmodSync(box.root, 0o755);
+    // Or the readers would have root's groups too.
+    const groups = process.getgroups();
+    process.setgroups([]);
+    onTestFinished(() => process.setgroups(groups));
     const [xattrs, actions] = [await loadXattrs(), new Set()];
     const property = fc.asyncProperty(
       install,

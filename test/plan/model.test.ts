@@ -33,7 +33,7 @@ const step = fc.oneof(
 );
 
 test("no byte that the user wrote is lost, and the records match the disk", async () => {
-  const box = new Sandbox().withoutPackageManagers();
+  const box = new Sandbox({}, { isBusy: true });
   const actions = new Set();
   const property = fc.asyncProperty(fc.array(step, { minLength: 8, maxLength: 25 }), async (steps) => {
     rmSync(box.prefix, { recursive: true, force: true });

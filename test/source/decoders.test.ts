@@ -5,10 +5,10 @@ import { describe, expect, test } from "vitest";
 import { Sandbox } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
-// Large enough for the program, and for more than one piece.
+// Large enough for the program, and for more than one piece. As text, because random bytes are bzip2's slowest case.
 const NOISE = Buffer.concat([
-  ...Array.from({ length: 4200 }, (_, n) => createHash("sha512").update(String(n)).digest()),
-  Buffer.alloc(900_000),
+  ...Array.from({ length: 4200 }, (_, n) => Buffer.from(createHash("sha512").update(String(n)).digest("hex"))),
+  Buffer.alloc(630_000),
 ]);
 
 describe.each(["xz", "zstd", "bzip2"])("%s", (program) => {

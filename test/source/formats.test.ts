@@ -39,9 +39,9 @@ const XZ_FLAGS = ["-9", "-Ccrc32", "-Csha256", "-Cnone", "-T2 --block-size=70000
 const XZ_FILTERS = ["--x86", "--x86=start=4096", "--arm", "--arm64", "--delta=dist=3 --x86"];
 
 describe.for([
-  ...XZ_FLAGS.map((flags) => ["xz", tarThrough(`xz ${flags}`)]),
-  ...XZ_FILTERS.map((flags) => ["xz", tarThrough(`xz ${flags} --lzma2`)]),
-  ["xz", tarThrough(inTwo("xz", "head -c 8 /dev/zero"))],
+  ...XZ_FLAGS.map((flags) => ["xz", tarThrough(`xz -1 ${flags}`)]),
+  ...XZ_FILTERS.map((flags) => ["xz", tarThrough(`xz ${flags} --lzma2=preset=1`)]),
+  ["xz", tarThrough(inTwo("xz -1", "head -c 8 /dev/zero"))],
   ...["zstd", "zstd --long=27", "zstd --no-check", inTwo("zstd")].map((filter) => ["zstd", tarThrough(filter)]),
   ["pzstd", tarThrough("pzstd -q")],
   ...["bzip2 -1", inTwo("bzip2", "bzip2 < /dev/null")].map((filter) => ["bzip2", tarThrough(filter)]),
@@ -63,6 +63,8 @@ describe.for([
     box.install();
     const expected = box.tree("prefix/share", { modes: true });
     box.uninstall("foo");
+    // With no program to find, our own decoders read it.
+    box.env.PATH = box.home;
     box.install("--tarball", "../a");
     expect(box.tree("prefix/share", { modes: true })).toEqual(expected);
     expect(fs.readFileSync(box.path("prefix/share/foo/code")).equals(CODE)).toBe(true);

@@ -15,19 +15,36 @@ export const NOBODY = 65534;
 export function treeOf(root, { modes = false } = {}) {
   const tree = {};
   const visit = (relative) => {
-    for (const name of fs.readdirSync(join(root, relative)).sort()) {
-      const path = join(relative, name);
-      const stats = fs.lstatSync(join(root, path));
-      const mode = modes ? `${(stats.mode & 0o7777).toString(8)} ` : "";
-      if (stats.isDirectory()) {
+    const entries = fs.readdirSync(`${root}/${relative}`, { withFileTypes: true });
+    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const path = relative + entry.name;
+      const file = `${root}/${path}`;
+      const mode = modes ? `${(fs.lstatSync(file).mode & 0o7777).toString(8)} ` : "";
+      if (entry.isDirectory()) {
         tree[`${path}/`] = mode;
-        visit(path);
-      } else if (stats.isSymbolicLink()) tree[path] = `-> ${fs.readlinkSync(join(root, path))}`;
-      else tree[path] = stats.isFile() ? mode + fs.readFileSync(join(root, path), "latin1") : "special";
+        visit(`${path}/`);
+      } else if (entry.isSymbolicLink()) tree[path] = `-> ${fs.readlinkSync(file)}`;
+      else tree[path] = entry.isFile() ? mode + fs.readFileSync(file, "latin1") : "special";
     }
   };
   if (fs.existsSync(root)) visit("");
   return tree;
+}
+
+/** Files and symlinks only, without rinstall's own state. */
+export function filesIn(tree) {
+  return Object.fromEntries(Object.entries(tree).filter(([name]) => !/\/$|(var|share)\/rinstall\//.test(name)));
+}
+
+/** A container's is often too small. */
+function memoryDirectory() {
+  try {
+    fs.accessSync("/dev/shm", fs.constants.W_OK);
+    const { bavail, bsize } = fs.statfsSync("/dev/shm");
+    return bavail * bsize > 2 ** 30 ? "/dev/shm" : tmpdir();
+  } catch {
+    return tmpdir();
+  }
 }
 
 function remove(root) {
@@ -41,8 +58,9 @@ function remove(root) {
 
 /** A scratch directory with a project, a home and a prefix, in which the built command runs. */
 export class Sandbox {
-  constructor(files = {}) {
-    this.root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "rinstall-test-")));
+  /** One that `isBusy` runs thousands of commands. It lies in memory, and its rpm and pacman know of no package. */
+  constructor(files = {}, { isBusy = false } = {}) {
+    this.root = fs.realpathSync(fs.mkdtempSync(join(isBusy ? memoryDirectory() : tmpdir(), "rinstall-test-")));
     onTestFinished(() => remove(this.root));
     this.project = this.path("project");
     this.home = this.path("home");
@@ -55,6 +73,11 @@ export class Sandbox {
     this.env.GITHUB_API_URL = "none";
     /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
     this.system = ["--no-config", "--prefix", this.prefix];
+    if (isBusy) {
+      const silent = { link: findProgram("true", ["/usr/bin", "/bin"]) };
+      this.write({ rpm: silent, pacman: silent, "pacman-conf": silent }, "silent");
+      this.env.PATH = `${this.path("silent")}:${this.env.PATH}`;
+    }
     this.source(files);
   }
 
@@ -99,11 +122,8 @@ export class Sandbox {
     return treeOf(this.path(path), options);
   }
 
-  /** Files and symlinks only, without rinstall's own state. */
   files(path = "prefix") {
-    return Object.fromEntries(
-      Object.entries(this.tree(path)).filter(([name]) => !/\/$|(var|share)\/rinstall\//.test(name)),
-    );
+    return filesIn(this.tree(path));
   }
 
   /** The contents of all set-aside copies. */
@@ -186,14 +206,6 @@ export class Sandbox {
     return { child, output, done };
   }
 
-  /** For what runs thousands of commands: rpm and pacman answer at once, and know of no package. */
-  withoutPackageManagers() {
-    const silent = { link: findProgram("true", ["/usr/bin", "/bin"]) };
-    this.write({ rpm: silent, pacman: silent, "pacman-conf": silent }, "silent");
-    this.env.PATH = `${this.path("silent")}:${this.env.PATH}`;
-    return this;
-  }
-
   /** Options that run the command as an ordinary user who owns the sandbox, even when the tests run as root. */
   unprivileged() {
     if (!IS_ROOT) return {};
@@ -217,8 +229,11 @@ export function spec(packages, version = "0.2.0") {
 }
 
 export async function until(condition) {
-  for (const end = Date.now() + 30_000; !condition(); ) {
-    if (Date.now() > end) throw new Error(`never happened: ${condition}`);
-    await new Promise((resume) => setTimeout(resume, 2));
+  for (const end = Date.now() + 30_000; ; ) {
+    const start = Date.now();
+    if (condition()) return;
+    if (start > end) throw new Error(`never happened: ${condition}`);
+    // Looking takes a fifth of the time at most, which leaves the rest to what is awaited.
+    await new Promise((resume) => setTimeout(resume, 2 + 4 * (Date.now() - start)));
   }
 }

@@ -31,7 +31,7 @@ const VERSION_2 = {
 
 /** Between them, these commands use every operation that the executor has. The prefix is "area/prefix". */
 export function scenario(name) {
-  const box = new Sandbox(VERSION_1).withoutPackageManagers().write({ "area/": "" });
+  const box = new Sandbox(VERSION_1, { isBusy: true }).write({ "area/": "" });
   box.prefix = box.path("area/prefix");
   box.system = ["--no-config", "--prefix", box.prefix];
   const flags = [...box.system, "-y"];

@@ -1,11 +1,12 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { absoluteDirectoriesOf, findProgram } from "../../src/os/programs.js";
 import { IS_ROOT } from "./sandbox.js";
 
 /** For `test.skipIf`. CI installs every tool and sets REQUIRE_TOOLS, so nothing is skipped there unnoticed. */
 export function lacks(...tools) {
-  const missing = tools.filter(
-    (tool) => spawnSync("sh", ["-c", 'command -v "$1" || test -e "$1"', "sh", tool]).status !== 0,
-  );
+  const directories = absoluteDirectoriesOf(process.env.PATH);
+  const missing = tools.filter((tool) => !(tool.startsWith("/") ? existsSync(tool) : findProgram(tool, directories)));
   if (missing.length > 0 && process.env.REQUIRE_TOOLS) throw new Error(`not installed: ${missing.join(", ")}`);
   return missing.length > 0;
 }

@@ -8,7 +8,7 @@ import { prepareInstall } from "../../src/verbs/install.js";
 import { openSource } from "../../src/verbs/open.js";
 import { prepareRollback } from "../../src/verbs/rollback.js";
 import { prepareUninstall } from "../../src/verbs/uninstall.js";
-import { spec } from "./sandbox.js";
+import { filesIn, spec } from "./sandbox.js";
 
 export const shippedBy = ({ pkg, version }) => `${pkg} ${version}\nthe\nsame\nlines\n`;
 const editsIn = (text) => text.match(/user \d+;/g) ?? [];
@@ -138,7 +138,7 @@ export class World {
       }
       for (const { copy } of displaced) expect(box.exists(copy)).toBe(true);
     }
-    for (const [path, text] of Object.entries(box.files())) {
+    for (const [path, text] of Object.entries(filesIn(tree))) {
       const isUsers = editsIn(text).length > 0 || text.startsWith("-> ") || path.includes("linked");
       expect(owned.has(box.path("prefix", path)) || isUsers, `${path} is accounted for`).toBe(true);
     }
