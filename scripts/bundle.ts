@@ -1,6 +1,7 @@
 import { chmodSync, writeFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { build, type Metafile, transform } from "esbuild";
+import { basename } from "node:path";
+import { build, type Metafile, type Plugin, transform } from "esbuild";
 import { rollup } from "rollup";
 
 const ENTRIES: Record<string, string> = {
@@ -20,27 +21,57 @@ const HOT_STARTS = [
 ];
 const MODULES = "build/modules";
 const TARGET = { platform: "node", target: "node20" } as const;
+const BUNDLING = { ...TARGET, bundle: true, logLevel: "warning", legalComments: "none", metafile: true } as const;
 
-/** Writes dist/: the entries, and the chunks that they load on demand. */
-export async function bundle(): Promise<Metafile> {
+/** They are a third of the code and each is loaded alone, so Rollup would spend seconds on them for nothing. */
+const SPEC_VALIDATORS_APART: Plugin = {
+  name: "spec validators apart",
+  setup: (each) =>
+    each.onResolve({ filter: /^#validators\/install-/ }, ({ path }) => ({
+      path: `./validate-${basename(path)}.js`,
+      external: true,
+    })),
+};
+
+/** Writes dist/: the entries, and the chunks that they load on demand. Gives the paths of all that went in. */
+export async function bundle(): Promise<string[]> {
+  const metafiles = await Promise.all([bundleSource(), bundleSpecValidators()]);
+  chmodSync("dist/rinstall.js", 0o755);
+  writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+  return metafiles.flatMap(({ inputs }) => Object.keys(inputs));
+}
+
+async function bundleSpecValidators(): Promise<Metafile> {
+  const entryPoints = ["build/validators/install-*.cjs"];
+  return (
+    await build({
+      ...BUNDLING,
+      entryPoints,
+      outdir: "dist",
+      entryNames: "validate-[name]",
+      format: "cjs",
+      minify: true,
+    })
+  ).metafile;
+}
+
+async function bundleSource(): Promise<Metafile> {
   const { metafile } = await build({
-    ...TARGET,
-    bundle: true,
-    logLevel: "warning",
-    legalComments: "none",
+    ...BUNDLING,
     entryPoints: ENTRIES,
     outdir: MODULES,
     format: "esm",
     splitting: true,
-    metafile: true,
     mainFields: ["module", "main"],
     alias: { yaml: "./node_modules/yaml/browser/index.js" }, // The same code as ES modules, so what we do not use drops out.
+    plugins: [SPEC_VALIDATORS_APART],
   });
   // esbuild splits only ES modules, and finely. CommonJS starts faster and Node 20 can `require` it, and fewer files load
   // sooner: Rollup's output saves about 20 ms.
   const modules = await rollup({
     input: Object.keys(ENTRIES).map((name) => `${MODULES}/${name}.js`),
-    external: (name) => isBuiltin(name),
+    external: (name) => isBuiltin(name) || name.startsWith("./validate-"),
+    makeAbsoluteExternalsRelative: false,
     treeshake: false,
   });
   const { output } = await modules.generate({
@@ -50,12 +81,12 @@ export async function bundle(): Promise<Metafile> {
     chunkFileNames: "[name].js",
     manualChunks: joinedChunksOf(metafile),
   });
-  for (const chunk of output.filter((each) => each.type === "chunk")) {
-    const { code } = await transform(chunk.code, { ...TARGET, format: "cjs", minify: true });
-    writeFileSync(`dist/${chunk.fileName}`, code);
-  }
-  chmodSync("dist/rinstall.js", 0o755);
-  writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+  const chunks = output.filter((each) => each.type === "chunk");
+  await Promise.all(
+    chunks.map(async ({ code, fileName }) =>
+      writeFileSync(`dist/${fileName}`, (await transform(code, { ...TARGET, format: "cjs", minify: true })).code),
+    ),
+  );
   return metafile;
 }
 

@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
-import type { Metafile } from "esbuild";
 
 /** The licences of the libraries that the bundle holds. */
-export function thirdPartyNotices({ inputs }: Metafile): string {
-  const roots = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+export function thirdPartyNotices(inputs: string[]): string {
+  const roots = inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const notices = [...new Set(roots)].sort().map((root) => {
     const { name, version, license, author } = JSON.parse(readFileSync(`${root}/package.json`, "utf8"));
     const file = readdirSync(root).find((entry) => /^licen[cs]e/i.test(entry));
