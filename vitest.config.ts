@@ -1,5 +1,14 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
+
+/** With no times on record, vitest starts the largest files first, and the sweeps are the smallest and longest. */
+class SweepsFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (/(sweep|model)\.test\.ts$/.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((one, other) => rank(one) - rank(other));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -20,6 +29,7 @@ export default defineConfig({
         },
       },
     ],
+    sequence: { sequencer: SweepsFirst },
     // As in the sandbox, for tests that call the library in this process.
     env: { GITHUB_API_URL: "none", GH_TOKEN: "", GITHUB_TOKEN: "" },
     // Tests spend their time waiting for the built command, so even two cores are worth sharing.

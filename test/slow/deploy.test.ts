@@ -5,6 +5,7 @@ import { Studio, TWO_TARGETS } from "../support/studio.js";
 import { sweep } from "../support/sweep.js";
 import { cannotTrace } from "../support/tools.js";
 
+const THREE_TARGETS = { ...TWO_TARGETS, conf: { source: "conf", destination: "{DEPLOY_ROOT}/etc/conf" } };
 const withoutEpoch = (state) =>
   Object.fromEntries(Object.entries(state).map(([path, text]) => [path, path.endsWith("/epoch") ? "" : text]));
 
@@ -16,7 +17,7 @@ describe.skipIf(cannotTrace())("three targets, broken at every change, are all o
     ["a rollback", "kill", 2, ["--rollback"]],
     ["a deletion", "kill", 2, ["--delete"]],
   ])("%s, %s", (_name, fault, earlier, flags) => {
-    const box = new Studio({ ...TWO_TARGETS, conf: { source: "conf", destination: "{DEPLOY_ROOT}/etc/conf" } });
+    const box = new Studio(THREE_TARGETS, {}, {}, { isBusy: true });
     const edit = (text) => box.source({ tool: text, "pkg/a": text, "pkg/sub/b": text, conf: text });
     for (let version = 0; version < earlier; version++) edit(`${version}`).deploy();
     edit("next");

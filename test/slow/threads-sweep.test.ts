@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { describe, expect, test } from "vitest";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { sweep } from "../support/sweep.js";
@@ -22,7 +21,7 @@ function sample(calls) {
   );
 }
 
-describe.skipIf(cannotTrace() || availableParallelism() < 2)("with several threads copying", () => {
+describe.skipIf(cannotTrace())("with several threads copying", () => {
   test.each([
     ["install", "kill"],
     ["install", "ENOSPC"],
@@ -30,7 +29,9 @@ describe.skipIf(cannotTrace() || availableParallelism() < 2)("with several threa
     ["update", "kill"],
     ["update", "EIO"],
   ])("%s, %s", (name, fault) => {
-    const box = new Sandbox({ ...filesOf("one"), "install.yml": spec("data: [d]") }).write({ "area/": "" });
+    const box = new Sandbox({ ...filesOf("one"), "install.yml": spec("data: [d]") }, { isBusy: true }).write({
+      "area/": "",
+    });
     box.needsThreads = true;
     const flags = ["--no-config", "--prefix", box.path("area/prefix"), "-y"];
     if (name === "update") box.ok(["install", ...flags]);

@@ -73,6 +73,7 @@ export class Sandbox {
     this.env.GITHUB_API_URL = "none";
     /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
     this.system = ["--no-config", "--prefix", this.prefix];
+    this.isBusy = isBusy;
     if (isBusy) {
       const silent = { link: findProgram("true", ["/usr/bin", "/bin"]) };
       this.write({ rpm: silent, pacman: silent, "pacman-conf": silent }, "silent");

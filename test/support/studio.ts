@@ -7,8 +7,11 @@ export const TWO_TARGETS = {
 
 /** A sandbox whose project has a dist.json, and whose DEPLOY_ROOT is "area/prod". */
 export class Studio extends Sandbox {
-  constructor(targets = TWO_TARGETS, files = {}, rest = {}) {
-    super({ tool: "one\n", "pkg/a": "one\n", ...files, "dist.json": JSON.stringify({ ...rest, targets }, null, 2) });
+  constructor(targets = TWO_TARGETS, files = {}, rest = {}, options = {}) {
+    super(
+      { tool: "one\n", "pkg/a": "one\n", ...files, "dist.json": JSON.stringify({ ...rest, targets }, null, 2) },
+      options,
+    );
     this.write({ "area/": "", "tmp/": "" });
     this.prod = this.path("area/prod");
     Object.assign(this.env, {

@@ -8,20 +8,21 @@ const CHANGING =
 const ENV = { UV_THREADPOOL_SIZE: "1", UV_USE_IO_URING: "0" };
 const ATTEMPTS = 60;
 
-/** Unless the command copies in threads, it shares one core with strace: waking another core for each call is dear. */
-function underStrace(box, words, names, options) {
+/** The command shares one core with strace: waking another core for each call is dear. */
+function underStrace(box, words, names, options, env = {}) {
   const optional = names.replace(/\w+/g, "?$&"); // Not every architecture has every call.
   const core = readFileSync("/proc/self/stat", "latin1").split(") ").at(-1).split(" ")[36];
   const strace = ["strace", "-y", "-s", "0", "-o", box.path("trace"), "-e", `trace=${optional}`, ...options];
   // A fault that misses may land on one of libuv's own pipes, and Node then waits for ever.
-  const limit = ["timeout", "--signal=KILL", box.needsThreads ? "240" : "30"];
-  const through = [...limit, ...(box.needsThreads ? [] : ["taskset", "-c", core]), ...strace];
-  return box.run(words, { env: ENV, through });
+  const through = ["timeout", "--signal=KILL", "30", "taskset", "-c", core, ...strace];
+  const preload = JSON.stringify(`${import.meta.dirname}/${box.needsThreads ? "two-cores" : "code-cache"}.cjs`);
+  const preloading = box.isBusy && { NODE_OPTIONS: `--require ${preload}`, CODE_CACHE: box.path("code") };
+  return box.run(words, { env: { ...ENV, ...preloading, ...env }, through });
 }
 
 /** The calls that change something under `area`, in order, each with its number among its thread's calls of that name. */
 export function traceOf(box, words, area = "area") {
-  const result = underStrace(box, words, CHANGING, ["-f", "--seccomp-bpf"]);
+  const result = underStrace(box, words, CHANGING, ["-f", "--seccomp-bpf"], { SAVE_CODE: "1" });
   expect(result.status, result.stderr).toBe(0);
   return changesTraced(box, area);
 }
