@@ -191,3 +191,14 @@ describe.skipIf(lacks("dpkg-query", "dpkg-divert"))("a diversion", () => {
     expect(ownersOf(box.write({ "real/p": "" }), ["real/p", "real/p.distrib"])).toEqual(expected);
   });
 });
+
+test("no manager is asked about a package's own directory that becomes a file", () => {
+  const box = new Sandbox({ "d/x/y": "", "install.yml": spec("data: [d]") });
+  box.write({ "tools/rpm": { text: `#!/bin/sh\n: >${box.path("asked")}\n`, mode: 0o755 } });
+  box.env.PATH = box.path("tools");
+  box.install();
+  box.source({ "d/x": null }).source({ "d/x": "file" }).install("-U");
+  expect([box.read("prefix/share/foo/x"), box.exists("asked")]).toEqual(["file", false]);
+  box.source({ "d/z": "" }).write({ "prefix/share/foo/z": "theirs" }).install("-U", "--force");
+  expect(box.exists("asked")).toBe(true);
+});

@@ -23,7 +23,8 @@ export async function systemOwnersIn(
   const locations: string[] = [];
   for (const [location, claim] of disk.destdir ? [] : claimed.files) {
     const isKnown = outgoing.has(location) || ledger.ownersOf(location).length > 0;
-    if (!isKnown && (adopt || !claim.config) && disk.stat(claim.path)) locations.push(location);
+    if (!isKnown && (adopt || !claim.config) && disk.stat(claim.path)?.isDirectory() === false)
+      locations.push(location);
   }
   const directories = adopt && !disk.destdir ? adoptableDirectoriesOf(claimed) : [];
   if (locations.length + directories.length === 0) return { owners: new Map() };
