@@ -32,8 +32,8 @@ export default defineConfig({
     sequence: { sequencer: SweepsFirst },
     // As in the sandbox, for tests that call the library in this process.
     env: { GITHUB_API_URL: "none", GH_TOKEN: "", GITHUB_TOKEN: "" },
-    // Tests spend their time waiting for the built command, so even two cores are worth sharing.
-    maxWorkers: "100%",
+    // One more than there are cores, since some tests only wait.
+    maxWorkers: availableParallelism() + 1,
     // A worker keeps its modules and its resident command from one file to the next. No test mocks a module.
     isolate: false,
     // clipanion's ES modules import a directory, which only a bundler can follow.

@@ -1,4 +1,5 @@
 // Whatever a parser is given, it ends in a result or in one of our errors.
+
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -18,9 +19,10 @@ import { Placeholders } from "../src/layout/placeholders.js";
 import { renderTemplate } from "../src/layout/template.js";
 import { parseRecord } from "../src/record/format.js";
 import { parseSpec } from "../src/spec/parse.js";
+import { runsOf } from "./support/cases.js";
 import { REPO, Sandbox } from "./support/sandbox.js";
 
-const RUNS = { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 500) };
+const RUNS = runsOf(500);
 const textOf = (...tokens) =>
   fc
     .array(

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { outlineOf } from "../../src/cli/report/outline.js";
+import { runsOf } from "../support/cases.js";
 
 const PACKAGES = ["one", "two"];
 const tree = fc
@@ -57,6 +58,6 @@ test("an outline counts each operation once, shows what must show, and is short"
       }
     },
   );
-  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });
+  fc.assert(property, runsOf(200, 1));
   expect(folded).toBeGreaterThan(0);
 });

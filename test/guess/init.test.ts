@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { proposeSpec } from "../../src/guess/project/propose.js";
+import { runsOf } from "../support/cases.js";
 import { Sandbox } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
@@ -320,8 +321,7 @@ test("what it writes for a random project passes check", { timeout: 120_000 }, a
       box.source({ "install.yml": text }).ok(["check"]);
     },
   );
-  const { SEED = 20261218, RUNS = 12 } = process.env;
-  await fc.assert(property, { seed: Number(SEED), numRuns: Number(RUNS), endOnFailure: true });
+  await fc.assert(property, { ...runsOf(12), endOnFailure: true });
 });
 
 test("what would not pass check is dropped, with the reason", () => {

@@ -3,6 +3,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { runsOf } from "../support/cases.js";
 import { Sandbox } from "../support/sandbox.js";
 
 const flagsFor = (prefix) => ["--no-config", "--prefix", prefix];
@@ -212,8 +213,7 @@ test("random trees come back", () => {
     });
   });
   fc.assert(property, {
-    seed: Number(process.env.SEED ?? 15),
-    numRuns: Number(process.env.RUNS ?? 5),
+    ...runsOf(5, 15),
     endOnFailure: true,
   });
 }, 120_000);

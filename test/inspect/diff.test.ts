@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { hunksOf } from "../../src/inspect/unified-diff.js";
 import { commandLineOf } from "../../src/os/printable.js";
+import { runsOf } from "../support/cases.js";
 import { COMMAND, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
-const RUNS = { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 100) };
+const RUNS = runsOf(100);
 const latin1 = (text) => Buffer.from(text, "latin1");
 
 function edited(bytes) {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import picomatch from "picomatch";
 import { expect, test } from "vitest";
 import { excluder, globOf } from "../../src/layout/glob.js";
+import { ONE_IN, runsOf } from "../support/cases.js";
 
 const joined = (pieces, separator = "") =>
   fc.array(pieces, { minLength: 1, maxLength: 3 }).map((list) => list.join(separator));
@@ -20,8 +21,8 @@ test("globs and excludes match what picomatch matches", () => {
     expect(found).toEqual(names.filter((name) => included(name)));
     expect(names.filter(excluder([pattern]))).toEqual(names.filter((name) => excluded(name)));
   });
-  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 1000) });
-  expect(matched).toBeGreaterThan(500);
+  fc.assert(property, runsOf(1000, 1));
+  expect(matched).toBeGreaterThan(500 / ONE_IN);
 });
 
 test.each([

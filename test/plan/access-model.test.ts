@@ -1,10 +1,12 @@
 // The same histories, while the packages and an administrator both change access. The kernel says who can read what.
+
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import fc from "fast-check";
 import { blake3 } from "hash-wasm";
 import { expect, onTestFinished, test } from "vitest";
 import { loadXattrs } from "../../src/plan/access/xattrs.js";
+import { runsOf } from "../support/cases.js";
 import { IS_ROOT, REPO, Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 import { shippedBy, World } from "../support/world.js";
@@ -201,7 +203,7 @@ test.skipIf(!IS_ROOT || lacks("setfacl", `${REPO}/node_modules/@napi-rs/xattr`))
         for (const action of world.actions) actions.add(action);
       },
     );
-    await fc.assert(property, { seed: Number(process.env.SEED ?? 20261219), numRuns: Number(process.env.RUNS ?? 60) });
+    await fc.assert(property, runsOf(60, 20261219));
     expect([...actions]).toEqual(expect.arrayContaining(["closed", "merge", "restore", "there and back"]));
   },
   600_000,

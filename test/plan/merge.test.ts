@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { mergeLines } from "../../src/plan/merge/merge-lines.js";
+import { runsOf } from "../support/cases.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
-const RUNS = { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 300) };
+const RUNS = runsOf(300);
 const merged = (...texts) => mergeLines(...texts.map((text) => Buffer.from(text, "latin1"))).toString("latin1");
 /** One line for each character. */
 const lines = (letters) => letters.replace(/./g, "$&\n");
@@ -92,7 +93,7 @@ test.skipIf(lacks("git", "diff3"))("agrees with git merge-file and diff3 where t
       expect(result).toBe(stdout);
     }
   });
-  fc.assert(property, { ...RUNS, numRuns: RUNS.numRuns / 3 });
+  fc.assert(property, { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 3) });
   expect(compared).toBeGreaterThan(RUNS.numRuns / 4);
 });
 

@@ -1,7 +1,9 @@
 // Random histories of several packages that compete for the same few paths, against a model of what must stay true.
+
 import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runsOf } from "../support/cases.js";
 import { Sandbox } from "../support/sandbox.js";
 import { World } from "../support/world.js";
 
@@ -48,7 +50,7 @@ test("no byte that the user wrote is lost, and the records match the disk", asyn
     if (world.edits === 0) expect(box.files()).toEqual({});
     for (const action of world.actions) actions.add(action);
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 20261218), numRuns: Number(process.env.RUNS ?? 120) });
+  await fc.assert(property, runsOf(120));
   expect([...actions]).toEqual(
     expect.arrayContaining(["set-aside", "restore", "keep", "skip-config", "update-record", "merge", "there and back"]),
   );

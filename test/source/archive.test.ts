@@ -4,10 +4,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { membersOfTar } from "../../src/source/archive/tar/read.js";
 import { openSource } from "../../src/verbs/open.js";
+import { runsOf, seedOr } from "../support/cases.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
-const SEED = Number(process.env.SEED ?? 20261218);
+const SEED = seedOr();
 const SPEC = { "install.yml": spec("data: [d]") };
 const APPLE_DOUBLE = "\0\x05\x16\x07\0\x02\0\0Mac OS X        ";
 
@@ -156,6 +157,6 @@ describe.skipIf(lacks("tar"))("with GNU tar", () => {
         (error) => void expect(error.code).toBe("invalid-archive"),
       ),
     );
-    await fc.assert(property, { seed: SEED, numRuns: 500 });
+    await fc.assert(property, runsOf(500));
   });
 });

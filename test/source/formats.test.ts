@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { indexArchive } from "../../src/source/archive/index-archive.js";
 import { PIECE_BYTES } from "../../src/source/archive/stored-file.js";
+import { ONE_IN, seedOr } from "../support/cases.js";
 import { Sandbox, spec } from "../support/sandbox.js";
 import { lacks } from "../support/tools.js";
 
-const SEED = Number(process.env.SEED ?? 20261218);
+const SEED = seedOr();
 const SPEC = { "install.yml": spec("data: [d]") };
 /** Dense in what the filters for machine code act on. */
 const CODE_SAMPLE = Buffer.from(
@@ -22,7 +23,7 @@ function make(box, script) {
 
 const tarThrough = (filter) => `tar -cf ../t install.yml d; (${filter}) < ../t > ../a`;
 const inTwo = (program, between = ":") => `head -c 1300 ../t | ${program}; ${between}; tail -c +1301 ../t | ${program}`;
-const zipped = (flags) => `zip -qry ${flags} ../a.zip install.yml d; mv ../a.zip ../a`;
+const zipped = (flags) => `zip -qry -1 ${flags} ../a.zip install.yml d; mv ../a.zip ../a`;
 const surrounded = (before, after) => `(${before}; cat ../a; ${after}) > ../b; mv ../b ../a`;
 /** Each member is a name, its content, the writer's system and the attributes. */
 const pythonZip = (members, method = "DEFLATED") => `python3 - <<'END'
@@ -45,7 +46,7 @@ describe.for([
   ...["zstd", "zstd --long=27", "zstd --no-check", inTwo("zstd")].map((filter) => ["zstd", tarThrough(filter)]),
   ["pzstd", tarThrough("pzstd -q")],
   ...["bzip2 -1", inTwo("bzip2", "bzip2 < /dev/null")].map((filter) => ["bzip2", tarThrough(filter)]),
-  ["gzip", tarThrough(inTwo("gzip"))],
+  ["gzip", tarThrough(inTwo("gzip -1"))],
   ...["", "-0", "-fz", "-D"].map((flags) => ["zip", zipped(flags)]),
   // Some builds of zip refuse a symlink together with data descriptors.
   ["zip", `rm d/link; ${zipped("-fd")}`],
@@ -101,7 +102,7 @@ describe.for([...["gzip", "xz", "zstd", "bzip2"].map((tool) => [tool, tarThrough
       const members = await read(good);
       // Nothing guards a zip member's type, and a file that has become a device cannot be installed.
       const allowed = [members, ...members.map(([path], index) => members.with(index, [path, undefined]))];
-      for (let at = 0; at < good.length; at++) {
+      for (let at = 0; at < good.length; at += ONE_IN) {
         await expect(read(good.subarray(0, at))).rejects.toMatchObject({ code: "invalid-archive" });
         const result = await read(flipped(good, at)).catch((error) => error);
         if (result instanceof Error) expect(result.code, result.stack).toMatch(/^(invalid-archive|limit-exceeded)$/);

@@ -1,18 +1,20 @@
 // Runs a built command again and again in one process, which saves starting Node and compiling the code.
-// Each run evaluates the build's modules anew, so only their compiled code is shared. After a run that leaves behind
-// anything that cannot be put back, the process ends as the command asked.
+// Unless a run `keepsModules`, it evaluates the build's modules anew, so only their compiled code is shared. After a run
+// that leaves behind anything that cannot be put back, the process ends as the command asked.
 const fs = require("node:fs");
 const { createRequire } = require("node:module");
 const { dirname, join } = require("node:path");
-const tls = require("node:tls");
+const { Socket } = require("node:net");
 const { compileFunction } = require("node:vm");
 
 const [REQUESTS, REPLIES] = [3, 4];
 /** The test is blocked meanwhile, so its own time limit cannot end a run that waits for ever. */
 const PATIENCE_MS = 120_000;
 const exit = process.exit.bind(process);
-const made = new Map();
+const compiled = new Map();
+const keptModules = new Map();
 const timers = new Set();
+const sockets = new Set();
 let hasThreads = false;
 
 /** Looks a file up by its stamp and then by its text, since some tests run a copy of the build. */
@@ -26,8 +28,8 @@ function compile(file) {
 }
 
 function once(key, make) {
-  if (!made.has(key)) made.set(key, make());
-  return made.get(key);
+  if (!compiled.has(key)) compiled.set(key, make());
+  return compiled.get(key);
 }
 
 function load(file, modules) {
@@ -72,19 +74,22 @@ function readRequest() {
 }
 
 function serve() {
-  const { command, words, cwd, env, umask } = readRequest();
+  const { command, words, cwd, env, umask, keepsModules } = readRequest();
   for (const name of Object.keys(process.env)) delete process.env[name];
   Object.assign(process.env, env);
   process.chdir(cwd);
   process.umask(umask);
   process.argv = [process.execPath, command, ...words];
   setTimeout(() => process.kill(process.pid, "SIGKILL"), PATIENCE_MS).unref();
-  load(fs.realpathSync(command), new Map());
+  const entry = fs.realpathSync(command);
+  keptModules.delete(entry);
+  load(entry, keepsModules ? keptModules : new Map());
 }
 
 function finish(status) {
   for (const timer of timers) clearTimeout(timer);
-  timers.clear();
+  for (const socket of sockets) socket.destroy();
+  for (const each of [timers, sockets]) each.clear();
   if (lastingState() !== pristine.state) exit(status);
   // Handles that are being closed are listed until the event loop's next turn.
   setImmediate(setImmediate, () => {
@@ -104,9 +109,11 @@ for (const name of ["setTimeout", "setInterval"]) {
     return timer;
   };
 }
-// Parsing the machine's authorities is half of a download's work, and the same ones give the same context.
-const { createSecureContext } = tls;
-tls.createSecureContext = (options) => once(JSON.stringify(options), () => createSecureContext(options));
+const { connect } = Socket.prototype;
+Socket.prototype.connect = function (...parameters) {
+  sockets.add(this);
+  return connect.apply(this, parameters);
+};
 // One that ran late would close a descriptor of a later run.
 FinalizationRegistry.prototype.register = () => {};
 process.exit = finish;

@@ -13,13 +13,13 @@ export function suitsResident({ cwd, env, uid, gid, encoding, ...others }) {
   return Object.keys(others).length === 0 && !Object.keys(env).some((name) => READ_AT_START.test(name));
 }
 
-export function runInResident(command, words, { cwd, env, uid, gid, encoding = "utf8" }) {
+export function runInResident(command, words, { cwd, env, uid, gid, encoding = "utf8" }, keepsModules) {
   const user = JSON.stringify({ uid, gid });
   if (!residents.has(user)) residents.set(user, startResident(user));
   const { requests, replies, outputs } = residents.get(user);
   fs.writeFileSync(
     requests,
-    `${JSON.stringify({ command, words: words.map(String), cwd, env, umask: process.umask() })}\n`,
+    `${JSON.stringify({ command, words: words.map(String), cwd, env, umask: process.umask(), keepsModules })}\n`,
   );
   const buffer = Buffer.alloc(256);
   const reply = buffer.toString("utf8", 0, fs.readSync(replies, buffer));

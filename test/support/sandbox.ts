@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { findProgram } from "../../src/os/programs.js";
+import { IS_THOROUGH } from "./cases.js";
 import { runInResident, suitsResident } from "./resident.js";
 
 export const REPO = resolve(import.meta.dirname, "../..");
@@ -159,7 +160,7 @@ export class Sandbox {
     const options = { cwd: this.project, ...given, env: { ...this.env, ...given.env } };
     const result =
       !fresh && suitsResident(options)
-        ? runInResident(command, words, options)
+        ? runInResident(command, words, options, command === COMMAND && !IS_THOROUGH)
         : this.exec([process.execPath, command, ...words], options);
     expect(result.stderr).not.toMatch(/^\s+at .*:\d+|unexpected failure/m);
     return result;

@@ -6,6 +6,7 @@ const CHANGING =
   "mkdir,mkdirat,rmdir,unlink,unlinkat,rename,renameat,renameat2,link,linkat,symlink,symlinkat,chmod,fchmod,fchmodat,fchown,fchownat,utimensat,fsync,syncfs,openat,write,pwrite64,copy_file_range";
 // strace counts calls for each thread, so with one pool thread every flush has a number of its own.
 const ENV = { UV_THREADPOOL_SIZE: "1", UV_USE_IO_URING: "0" };
+const CODE_CACHE = "code-cache";
 const ATTEMPTS = 60;
 
 /** The command shares one core with strace: waking another core for each call is dear. */
@@ -16,7 +17,7 @@ function underStrace(box, words, names, options, env = {}) {
   // A fault that misses may land on one of libuv's own pipes, and Node then waits for ever.
   const through = ["timeout", "--signal=KILL", "30", "taskset", "-c", core, ...strace];
   const preload = JSON.stringify(`${import.meta.dirname}/${box.needsThreads ? "two-cores" : "code-cache"}.cjs`);
-  const preloading = box.isBusy && { NODE_OPTIONS: `--require ${preload}`, CODE_CACHE: box.path("code") };
+  const preloading = box.isBusy && { NODE_OPTIONS: `--require ${preload}`, CODE_CACHE: box.path(CODE_CACHE) };
   return box.run(words, { env: { ...ENV, ...preloading, ...env }, through });
 }
 
@@ -36,6 +37,7 @@ function changesTraced(box, area = "area") {
     if (!name) return [];
     const number = (counts.get(`${thread} ${name}`) ?? 0) + 1;
     counts.set(`${thread} ${name}`, number);
+    if (rest.includes(box.path(CODE_CACHE))) return [];
     const paths = [...rest.replace(/\) += .*/, "").matchAll(/["<](\/[^">]*)[">]/g)]
       .map((match) => match[1])
       .filter((path) => path.startsWith(box.path(area)));
