@@ -14,7 +14,7 @@ import { loadStack } from "../src/env/index.js";
 import { formatReferences, parseReferences } from "../src/env/syntax.js";
 import { RinstallError } from "../src/errors.js";
 import { decodeText } from "../src/input/text.js";
-import { excluder, globOf } from "../src/layout/glob.js";
+import { excluder, globOf } from "../src/layout/glob/match.js";
 import { Placeholders } from "../src/layout/placeholders.js";
 import { renderTemplate } from "../src/layout/template.js";
 import { parseRecord } from "../src/record/format.js";

@@ -32,7 +32,7 @@ export interface ExpandOptions {
 }
 
 export async function selectTargets(targets: readonly Target[], patterns: readonly string[] = []): Promise<Target[]> {
-  const globs = patterns.length > 0 ? await import("../layout/glob.js") : undefined;
+  const globs = patterns.length > 0 ? await import("../layout/glob/match.js") : undefined;
   const matchers = patterns.map((pattern) => globs?.globOf(pattern).matches);
   const selected = targets.filter(
     ({ name }) => !globs || patterns.includes(name) || matchers.some((matches) => matches?.(name)),

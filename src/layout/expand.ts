@@ -6,7 +6,7 @@ import { isWithin, nameOf } from "../os/paths.js";
 import { candidatesIn, splitSource } from "../source/lookup.js";
 import type { Source, SourceTree } from "../source/types.js";
 import type { Entry, Package } from "../spec/model.js";
-import type { Glob } from "./glob.js";
+import type { Glob } from "./glob/match.js";
 
 /** One file, symlink or empty directory that an entry stands for. */
 export interface Member {
@@ -43,7 +43,7 @@ export async function expandEntry(
     if (pattern === undefined) onExcluded?.({ source: { type: "directory", path, mode: 0 } });
     return [];
   }
-  const globs = pattern !== undefined || entry.exclude.length > 0 ? await import("./glob.js") : undefined;
+  const globs = pattern !== undefined || entry.exclude.length > 0 ? await import("./glob/match.js") : undefined;
   const glob = pattern === undefined ? undefined : globs?.globOf(pattern);
   const entryExcludes = entry.exclude.length > 0 ? globs?.excluder(entry.exclude) : undefined;
   const members: Member[] = [];

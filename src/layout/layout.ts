@@ -51,8 +51,8 @@ export async function layOutProject(
   for (const pkg of packages) {
     if (!pkg.stage) continue;
     const [{ stagedClaimsOf }, { stagedWarningsOf }] = await Promise.all([
-      import("./staged-claims.js"),
-      import("./staged-warnings.js"),
+      import("./staged/claims.js"),
+      import("./staged/warnings.js"),
     ]);
     const found = stagedClaimsOf(sources, pkg, pkg.stage.root, {
       problems,

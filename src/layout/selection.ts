@@ -4,7 +4,7 @@ import { suggest } from "../input/suggest.js";
 import { someOf } from "../os/printable.js";
 import { isAtLeast, type Kind, kindOf, type Location, SHELLS, type Version } from "../spec/kinds.js";
 import type { Entry, Package, Spec } from "../spec/model.js";
-import type { Matcher } from "./glob.js";
+import type { Matcher } from "./glob/match.js";
 import type { Placeholders } from "./placeholders.js";
 
 export interface SelectionOptions {
@@ -96,7 +96,7 @@ export class Selection {
       const keys = word
         .split(",")
         .map((key) => (key === "completions" ? key : isKnown(kindOf(key)) ? kindOf(key)?.key : undefined));
-      if (keys.includes(undefined)) globs.set(word, (await import("./glob.js")).excluder([word]));
+      if (keys.includes(undefined)) globs.set(word, (await import("./glob/match.js")).excluder([word]));
       else for (const key of keys) kinds.add(key as string);
     }
     return new Selection(scope, userExtras || isAtLeast(version, "0.3.0"), kinds, globs, target);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import picomatch from "picomatch";
 import { expect, test } from "vitest";
-import { excluder, globOf } from "../../src/layout/glob.js";
+import { excluder, globOf } from "../../src/layout/glob/match.js";
 import { ONE_IN, runsOf } from "../support/cases.js";
 
 const joined = (pieces, separator = "") =>

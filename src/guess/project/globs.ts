@@ -1,7 +1,7 @@
 // One glob in place of many entries. It also takes in the pages, or the library's version, of the next release.
 
 import { posix } from "node:path";
-import { globOf } from "../../layout/glob.js";
+import { globOf } from "../../layout/glob/match.js";
 import { nameOf } from "../../os/paths.js";
 import type { SourceTree } from "../../source/types.js";
 import type { Proposal } from "../proposal.js";

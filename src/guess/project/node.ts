@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { escapedForPattern } from "../../input/literals.js";
 import { parseJson } from "../../input/text.js";
-import { excluder } from "../../layout/glob.js";
+import { excluder } from "../../layout/glob/match.js";
 import { nameOf } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { SPEC_PATHS } from "../../source/project.js";

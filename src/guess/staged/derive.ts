@@ -4,7 +4,7 @@ import { Document } from "yaml";
 import type { Directories } from "../../dirs/resolve.js";
 import type { Environment } from "../../dirs/variables.js";
 import { RinstallError } from "../../errors.js";
-import { accountsInStage } from "../../layout/stage-accounts.js";
+import { accountsInStage } from "../../layout/staged/accounts.js";
 import { isWithin } from "../../os/paths.js";
 import { DirectoryTree } from "../../source/directory.js";
 import { KINDS } from "../../spec/kinds.js";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { defaultModeOf } from "../../layout/claims.js";
-import type { Accounts } from "../../layout/stage-accounts.js";
+import type { Accounts } from "../../layout/staged/accounts.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import { escapedSource } from "../spec-text.js";
 import { destinationFieldsOf, type Place, type Places } from "./places.js";

@@ -1,5 +1,5 @@
 import type { Environment } from "../../dirs/variables.js";
-import { accountsInStage } from "../../layout/stage-accounts.js";
+import { accountsInStage } from "../../layout/staged/accounts.js";
 import type { Claim } from "../../layout/types.js";
 import { unlistedClaim } from "../../layout/unlisted.js";
 import { lineageOf, parentOf } from "../../os/paths.js";

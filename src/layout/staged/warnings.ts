@@ -1,8 +1,8 @@
 // What is worth a second look in a tree that a stranger's build staged.
 
 import { closeSync, openSync, readSync } from "node:fs";
-import { isWithin, parentOf } from "../os/paths.js";
-import type { Claim } from "./types.js";
+import { isWithin, parentOf } from "../../os/paths.js";
+import type { Claim } from "../types.js";
 
 const MAX_NAMED = 10;
 const PIECE_BYTES = 1024 * 1024;

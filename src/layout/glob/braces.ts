@@ -1,4 +1,4 @@
-import { RinstallError } from "../errors.js";
+import { RinstallError } from "../../errors.js";
 
 const MAX_EXPANDED_LENGTH = 65_536;
 const MAX_NESTING = 64;

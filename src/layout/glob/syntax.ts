@@ -1,4 +1,4 @@
-import { expandBraces } from "./glob-braces.js";
+import { expandBraces } from "./braces.js";
 
 export const STAR = "*";
 export const ANY_DEPTH = "**";

@@ -1,9 +1,9 @@
 // A stage that root made may have files of other accounts. Their set-id bits and closed modes are meant for those.
 
 import { lstatSync } from "node:fs";
-import type { Environment } from "../dirs/variables.js";
-import { nameOfAccount } from "../os/accounts.js";
-import type { Entry } from "../spec/model.js";
+import type { Environment } from "../../dirs/variables.js";
+import { nameOfAccount } from "../../os/accounts.js";
+import type { Entry } from "../../spec/model.js";
 
 export type Accounts = Pick<Entry, "owner" | "group">;
 

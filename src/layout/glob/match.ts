@@ -1,7 +1,7 @@
 // Globs are matched directly. Libraries turn them into regular expressions, which take exponential time on *a*a*a*b.
-import { RinstallError } from "../errors.js";
-import { withoutTrailingSlash } from "../os/paths.js";
-import { ANY_DEPTH, type Part, partsOf, STAR, type Token } from "./glob-syntax.js";
+import { RinstallError } from "../../errors.js";
+import { withoutTrailingSlash } from "../../os/paths.js";
+import { ANY_DEPTH, type Part, partsOf, STAR, type Token } from "./syntax.js";
 
 const MAX_GLOB_LENGTH = 4096;
 

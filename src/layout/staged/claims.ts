@@ -1,15 +1,15 @@
 // A staged tree is an image of `/`, as DESTDIR leaves it: each file goes to its literal path.
 
-import type { Directories } from "../dirs/resolve.js";
-import { RinstallError } from "../errors.js";
-import { childOf, isWithin, nameOf } from "../os/paths.js";
-import { someOf } from "../os/printable.js";
-import type { Source, SourceTree } from "../source/types.js";
-import type { Package } from "../spec/model.js";
-import { sharedIndexAt } from "../spec/shared-indexes.js";
-import { claimOn } from "./claims.js";
-import type { Claim } from "./types.js";
-import { UNLISTED_ENTRY } from "./unlisted.js";
+import type { Directories } from "../../dirs/resolve.js";
+import { RinstallError } from "../../errors.js";
+import { childOf, isWithin, nameOf } from "../../os/paths.js";
+import { someOf } from "../../os/printable.js";
+import type { Source, SourceTree } from "../../source/types.js";
+import type { Package } from "../../spec/model.js";
+import { sharedIndexAt } from "../../spec/shared-indexes.js";
+import { claimOn } from "../claims.js";
+import type { Claim } from "../types.js";
+import { UNLISTED_ENTRY } from "../unlisted.js";
 
 /** No prefix lies inside one of these, so an `etc` there is just a name. */
 const BELOW_PREFIX = /\/(s?bin|lib(32|64|exec)?|share|include|src)\//;
