@@ -7,7 +7,7 @@ import type { Site } from "../plan/site.js";
 import type { Choices, Origin, PackageDetails } from "../record/model.js";
 import { compareVersions } from "../record/versions.js";
 import { fetchSource } from "../source/fetch.js";
-import { assetOf } from "../source/github/choose-asset.js";
+import { chooseAsset } from "../source/github/choose-asset.js";
 import { fetchRelease } from "../source/github/fetch-release.js";
 import { type Release, releaseOf } from "../source/github/releases.js";
 import { standingOf } from "../source/github/standing.js";
@@ -93,11 +93,11 @@ class Asker {
       releaseOf({ api, repository }, { env, signal }),
     );
     const newest = release.version ?? release.tag;
-    const standing = standingOf(source, release, () => assetOf(release, choices.asset));
+    const standing = standingOf(source, release, () => chooseAsset(release, choices.asset));
     if (standing.status !== "newer") return { ...standing, newest };
     if (source.layout && (compareVersions(release.version, details.version) ?? 0) < 0)
       return { status: "current", newest, reason: "the latest release is a lower version" };
-    assetOf(release, choices.asset);
+    chooseAsset(release, choices.asset);
     const prepare: Candidate["prepare"] = async ({ whileDownloading, mergeConfig }) => {
       const fetch = (): Promise<Fetched> => fetchRelease(release, { cwd, env, asset: choices.asset, whileDownloading });
       const fetched = await once(this.downloads, `${api} ${repository} ${choices.asset}`, fetch);

@@ -30,7 +30,7 @@ const VARIANT =
 /** After the platform, a word names a variant, unless it is one of these. */
 const ROLE = /^(client|server|agent|daemon|cli|gui|desktop|plugin|update|updater|sdk)$/;
 
-export interface Asset {
+export interface AssetName {
   name: string;
   /** In lower case, and empty for a bare program. */
   packing: string;
@@ -47,7 +47,7 @@ export interface Asset {
   marks: string[];
 }
 
-export function assetOf(name: string, project: string): Asset {
+export function parseAssetName(name: string, project: string): AssetName {
   const packing = PACKING.exec(name)?.[0].toLowerCase() ?? "";
   const all = tokensOf(respelled(name.slice(0, name.length - packing.length).toLowerCase()));
   const tokens = withoutProject(all, project);

@@ -9,7 +9,7 @@ import type { Asset, Release } from "./types.js";
 
 const MOST_LISTED = 60;
 
-export function assetOf(release: Release, glob: string | undefined): Asset {
+export function chooseAsset(release: Release, glob: string | undefined): Asset {
   const title = `${release.reference.repository} ${release.tag}`;
   if (release.assets.length === 0)
     throw new RinstallError("not-found", `${title} has no assets`, {

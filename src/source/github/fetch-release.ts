@@ -6,7 +6,7 @@ import { downloadArchive } from "../download/download.js";
 import { readSums } from "../given-sum.js";
 import type { Fetched, FetchOptions } from "../types.js";
 import { requestFor } from "./asset-request.js";
-import { assetOf } from "./choose-asset.js";
+import { chooseAsset } from "./choose-asset.js";
 import { sumFilesFor, sumsFor } from "./published-sums.js";
 import { locationOf, projectNameOf } from "./reference.js";
 import type { Asset, Release } from "./types.js";
@@ -21,7 +21,7 @@ export async function fetchRelease(release: Release, options: FetchOptions): Pro
   const { env, whileDownloading = (work) => work({}) } = options;
   const { reference, tag, version, published, formerly } = release;
   const { api, repository } = reference;
-  const asset = assetOf(release, options.asset);
+  const asset = chooseAsset(release, options.asset);
   const checks: Check[] = [];
   if (options.sha256 !== undefined)
     checks.push({ by: "--sha256", sums: [readSums(options.sha256, options.cwd)(asset.name)] });

@@ -1,7 +1,7 @@
 // What an asset's name leaves unsaid of its platform, the rest of the release often tells.
-import type { Asset } from "./asset-name.js";
+import type { AssetName } from "./asset-name.js";
 
-export function withImplied(asset: Asset, release: readonly Asset[]): Asset {
+export function withImplied(asset: AssetName, release: readonly AssetName[]): AssetName {
   if (asset.packing === ".jar" && !hasSystem(asset)) return asset;
   const siblings = release.filter(({ isInstallable, program }) => isInstallable && program === asset.program);
   return {
@@ -14,7 +14,7 @@ export function withImplied(asset: Asset, release: readonly Asset[]): Asset {
 }
 
 /** None if it runs anywhere. */
-function impliedSystems(asset: Asset, siblings: readonly Asset[], release: readonly Asset[]): string[] {
+function impliedSystems(asset: AssetName, siblings: readonly AssetName[], release: readonly AssetName[]): string[] {
   const builds = release.filter(({ isInstallable }) => isInstallable);
   // "tool-arm64" is for Linux, and so is a bare "tool" beside it, unless other builds say that they are.
   const isBuilt =
@@ -26,20 +26,20 @@ function impliedSystems(asset: Asset, siblings: readonly Asset[], release: reado
 }
 
 /** "tool-1.0.tar.gz" is what `make dist` writes. */
-function isNamedAsSource({ name, version, packing }: Asset): boolean {
+function isNamedAsSource({ name, version, packing }: AssetName): boolean {
   return packing.startsWith(".t") && name.toLowerCase().endsWith(`${version}${packing}`);
 }
 
 /** Beside "tool-mac-intel" alone, "tool-mac" is the one for ARM. */
-function isOtherMac(asset: Asset, siblings: readonly Asset[]): boolean {
+function isOtherMac(asset: AssetName, siblings: readonly AssetName[]): boolean {
   const named = siblings.flatMap(({ systems, processors }) => (systems.includes("darwin") ? processors : []));
   return asset.systems.includes("darwin") && !hasProcessor(asset) && [...new Set(named)].join() === "x64";
 }
 
-function hasSystem({ systems }: Asset): boolean {
+function hasSystem({ systems }: AssetName): boolean {
   return systems.length > 0;
 }
 
-function hasProcessor({ processors }: Asset): boolean {
+function hasProcessor({ processors }: AssetName): boolean {
   return processors.length > 0;
 }

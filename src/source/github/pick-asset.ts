@@ -1,5 +1,5 @@
 // Which of a release's assets is the one for a machine, going by their names alone.
-import { type Asset, assetOf } from "./asset-name.js";
+import { type AssetName, parseAssetName } from "./asset-name.js";
 import { withImplied } from "./implied-platform.js";
 
 export { isCompanionFile } from "./asset-kinds.js";
@@ -22,11 +22,11 @@ const PACKINGS = [/^\.t(ar\.)?gz$/, /^\.t/, /^\.zip$/, /^$/, /z/, /./];
  * `project` is the repository's own name.
  */
 export function assetsFor(names: readonly string[], machine: Machine, project: string): string[] {
-  const release = [...new Set(names)].sort().map((name) => assetOf(name, project));
+  const release = [...new Set(names)].sort().map((name) => parseAssetName(name, project));
   const builds = release.filter(({ isInstallable }) => isInstallable).map((asset) => withImplied(asset, release));
   const runnable = builds.filter((asset) => platformRank(asset, machine) >= 0 && libcRank(asset, machine) >= 0);
 
-  const own = assetOf(project, project).program;
+  const own = parseAssetName(project, project).program;
   const programs = [...new Set(runnable.map(({ program }) => program))].sort(
     (a, b) => Number(b === own) - Number(a === own),
   );
@@ -36,12 +36,12 @@ export function assetsFor(names: readonly string[], machine: Machine, project: s
       machine,
     ),
   );
-  const isStandIn = left.length === 1 && standsInForAnother(left[0] as Asset, builds, machine, own);
+  const isStandIn = left.length === 1 && standsInForAnother(left[0] as AssetName, builds, machine, own);
   return isStandIn ? [] : left.map(({ name }) => name);
 }
 
 /** Of the builds of one program, those between which only the user can choose. */
-function bestOf(builds: readonly Asset[], machine: Machine): Asset[] {
+function bestOf(builds: readonly AssetName[], machine: Machine): AssetName[] {
   const nearest = lowest(builds, (asset) => platformRank(asset, machine));
   const plain = nearest.filter((asset) => !nearest.some((other) => isVariantOf(asset, other)));
   // An AppImage needs FUSE.
@@ -52,7 +52,7 @@ function bestOf(builds: readonly Asset[], machine: Machine): Asset[] {
 }
 
 /** -1 if it cannot run. */
-function platformRank({ systems, processors }: Asset, { system, processor }: Machine): number {
+function platformRank({ systems, processors }: AssetName, { system, processor }: Machine): number {
   if (systems.length > 0 && !systems.includes(system)) return -1;
   const isUnsaid = systems.length > 0 && processors.length === 0;
   const isMac = system === "darwin";
@@ -66,30 +66,30 @@ function platformRank({ systems, processors }: Asset, { system, processor }: Mac
 }
 
 /** -1 if it cannot run. */
-function libcRank({ libc }: Asset, machine: Machine): number {
+function libcRank({ libc }: AssetName, machine: Machine): number {
   return machine.system === "linux" ? LIBCS[machine.libc ?? "glibc"].indexOf(libc) : Number(!!libc);
 }
 
-function packingRank({ packing }: Asset): number {
+function packingRank({ packing }: AssetName): number {
   return PACKINGS.findIndex((pattern) => pattern.test(packing));
 }
 
-function isRepacked(a: Asset, b: Asset): boolean {
+function isRepacked(a: AssetName, b: AssetName): boolean {
   return a.marks.join() === b.marks.join() && (!a.version || !b.version || a.version === b.version);
 }
 
-function isVariantOf({ marks }: Asset, plain: Asset): boolean {
+function isVariantOf({ marks }: AssetName, plain: AssetName): boolean {
   return marks.length > plain.marks.length && plain.marks.every((mark) => marks.includes(mark));
 }
 
 /** A helper must not be picked merely because the program that was meant has no build for this machine. */
-function standsInForAnother(asset: Asset, builds: readonly Asset[], { system }: Machine, own: string): boolean {
-  const isRival = ({ program, systems }: Asset): boolean =>
+function standsInForAnother(asset: AssetName, builds: readonly AssetName[], { system }: Machine, own: string): boolean {
+  const isRival = ({ program, systems }: AssetName): boolean =>
     program !== asset.program && (systems.includes(system) || (program === own && !systems.includes("other")));
   return asset.program !== own && builds.some(isRival);
 }
 
-function lowest(assets: readonly Asset[], rankOf: (asset: Asset) => number): Asset[] {
+function lowest(assets: readonly AssetName[], rankOf: (asset: AssetName) => number): AssetName[] {
   const best = Math.min(...assets.map(rankOf));
   return assets.filter((asset) => rankOf(asset) === best);
 }
