@@ -6,7 +6,7 @@ import { unlistedClaim } from "../../layout/unlisted.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import { fullVersionOf } from "./about.js";
 import type { Architecture } from "./architecture.js";
-import { bytesOf } from "./contents.js";
+import { bytesOf } from "./claim-bytes.js";
 import { INTERPRETERS } from "./habits.js";
 import type { PackageLayout } from "./layouts.js";
 import { packFiles } from "./parcel.js";

@@ -7,7 +7,7 @@ import type { Claim } from "../../layout/types.js";
 import { nameOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
-import { bytesOf, MAX_READ_BYTES } from "./contents.js";
+import { withBytes } from "./claim-bytes.js";
 
 const DEFAULT_PREFIX = "/usr/local";
 const MAX_PATH_BYTES = 4096;
@@ -22,10 +22,10 @@ export async function builtInPathWarnings(
 ): Promise<string[]> {
   const moved = claims.filter(({ entry }) => entry.kind.variable === variable);
   if (moved.length === 0 || values[variable]?.startsWith(usual)) return [];
-  const programs = claims.filter((claim) => claim.mode & 0o111 && isReadable(claim));
+  const programs = claims.filter(({ mode }) => mode & 0o111);
   const naming: string[] = [];
-  for (const claim of programs)
-    if ((await bytesOf([claim], sources))[0]?.includes(`/${nameOf(usual)}/`)) naming.push(claim.source);
+  for await (const [claim, bytes] of withBytes(programs, sources))
+    if (bytes.includes(`/${nameOf(usual)}/`)) naming.push(claim.source);
   if (naming.length === 0) return [];
   return [
     `${someOf(naming, 2)} may look in ${usual}, but ${moved[0]?.source} goes to ${moved[0]?.path}; use @${variable}@ in a template, or pass ${flagOf(variable)} ${usual}`,
@@ -39,8 +39,7 @@ export async function defaultPrefixWarnings(
   sources: SourceTree,
 ): Promise<string[]> {
   const own = new Set(claims.flatMap(ownPathsOf));
-  for (const claim of [...compiled].filter(isReadable)) {
-    const [bytes] = (await bytesOf([claim], sources)) as [Buffer];
+  for await (const [claim, bytes] of withBytes(compiled, sources)) {
     for (let at = bytes.indexOf(DEFAULT_PREFIX); at >= 0; at = bytes.indexOf(DEFAULT_PREFIX, at + 1)) {
       const [named = ""] = /^(\/[\w.+-]+)+/.exec(bytes.toString("latin1", at, at + MAX_PATH_BYTES)) ?? [];
       const rest = named.slice(DEFAULT_PREFIX.length);
@@ -51,10 +50,4 @@ export async function defaultPrefixWarnings(
     }
   }
   return [];
-}
-
-function isReadable({ content }: Claim): boolean {
-  return (
-    content?.type === "bytes" || (content !== undefined && content.type !== "link" && content.size <= MAX_READ_BYTES)
-  );
 }

@@ -7,15 +7,15 @@ import type { Claim } from "../../layout/types.js";
 import { ELF_MAGIC, elfHeaderOf } from "../../os/elf.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
-import type { SourceTree } from "../../source/types.js";
+import { HEAD_BYTES, type SourceTree } from "../../source/types.js";
 import type { Compiled } from "./architecture.js";
+import { bytesOf, withBytes } from "./claim-bytes.js";
 import type { Format, Habits } from "./types.js";
 
 export const SHARED_LIBRARY = /\.so(\.[\d.]+\w*)?$/;
 const MAY_BE_COMPILED = /\.(so|a|o|ko|node)(\.|$)/;
 const MANUAL = /\/man\/([^/]+\/)?man[^/]+\/[^/]+$|\/info\/[^/]+\.info(-\d+)?$/;
 const COMPRESSED = /\.(gz|bz2|xz|lzma|lz|zst|Z)$/;
-export const MAX_READ_BYTES = 256 * 1024 * 1024;
 
 export interface Survey {
   /** By claim: the ELF files, and the libraries of such. */
@@ -25,31 +25,29 @@ export interface Survey {
 }
 
 export async function surveyOf(claims: readonly Claim[], sources: SourceTree): Promise<Survey> {
-  const survey: Survey = { compiled: new Map(), interpreters: new Map() };
+  const heads = new Map<Claim, Buffer>();
   for (const claim of claims) {
-    const { content, mode, path, source, sourcePath } = claim;
+    const { content, mode, path, sourcePath } = claim;
     if (!content || content.type === "link" || !(mode & 0o111 || MAY_BE_COMPILED.test(nameOf(path)))) continue;
-    let head = content.type === "bytes" ? Buffer.from(content.bytes.subarray(0, 256)) : sources.headOf(sourcePath);
-    const start = head.toString("latin1");
-    if (start.startsWith("!<arch>\n") && content.type !== "bytes" && content.size <= MAX_READ_BYTES) {
-      const [whole] = (await bytesOf([claim], sources)) as [Buffer];
-      head = whole.subarray(whole.indexOf(ELF_MAGIC, 0, "latin1"));
-    }
+    heads.set(
+      claim,
+      content.type === "bytes" ? Buffer.from(content.bytes.subarray(0, HEAD_BYTES)) : sources.headOf(sourcePath),
+    );
+  }
+  const archives = [...heads].flatMap(([claim, head]) => (head.toString("latin1", 0, 8) === "!<arch>\n" ? claim : []));
+  for await (const [claim, whole] of withBytes(archives, sources)) {
+    const member = whole.subarray(whole.indexOf(ELF_MAGIC, 0, "latin1"));
+    heads.set(claim, Buffer.from(member.subarray(0, HEAD_BYTES)));
+  }
+
+  const survey: Survey = { compiled: new Map(), interpreters: new Map() };
+  for (const [claim, head] of heads) {
     const header = elfHeaderOf(head);
-    if (header) survey.compiled.set(claim, { source, header });
-    const interpreter = /^#![ \t]*\S*\/(?:env[ \t]+(?:-S[ \t]*)?)?([^\s/]+)/.exec(start)?.[1];
+    if (header) survey.compiled.set(claim, { source: claim.source, header });
+    const interpreter = /^#![ \t]*\S*\/(?:env[ \t]+(?:-S[ \t]*)?)?([^\s/]+)/.exec(head.toString("latin1"))?.[1];
     if (interpreter) survey.interpreters.set(claim, interpreter);
   }
   return survey;
-}
-
-export async function bytesOf(claims: readonly Claim[], sources: SourceTree): Promise<Buffer[]> {
-  const unread = claims.filter(({ content }) => content?.type !== "bytes");
-  const read = unread.length > 0 ? await sources.read(unread.map(({ sourcePath }) => sourcePath)) : [];
-  let next = 0;
-  return claims.map(({ content }) =>
-    content?.type === "bytes" ? Buffer.from(content.bytes) : (read[next++] as Buffer),
-  );
 }
 
 export async function followHabits(claims: readonly Claim[], habits: Habits, sources: SourceTree): Promise<Claim[]> {
