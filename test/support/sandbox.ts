@@ -69,7 +69,7 @@ export class Sandbox {
     fs.mkdirSync(this.project);
     fs.mkdirSync(this.home);
     // No dpkg database, unless a test makes one: the machine's own takes a second to list.
-    this.env = { PATH: process.env.PATH, HOME: this.home, DPKG_ADMINDIR: this.path("dpkg") };
+    this.env = { PATH: process.env.PATH, HOME: this.home, TMPDIR: this.root, DPKG_ADMINDIR: this.path("dpkg") };
     // No address, so a test that starts no stand-in fails before it connects to anything.
     this.env.GITHUB_API_URL = "none";
     /** Flags that keep a system-scope command inside the sandbox, whatever /etc/rinstall.yml says. */
