@@ -1,6 +1,7 @@
 // A file is more than its bytes: its time, its other names, and who may use it.
 import { chmodSync, chownSync, linkSync, statSync, utimesSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { secondsOf } from "../../src/apply/write/metadata.js";
 import { IS_ROOT, NOBODY, REPO, Sandbox, spec } from "../support/sandbox.js";
 import { cannotMount, lacks, PRIVATE_MOUNTS } from "../support/tools.js";
 
@@ -31,6 +32,16 @@ describe("times", () => {
     for (const [n, name] of names.entries()) touch(box, EARLY + n, name);
     box.install();
     expect(names.map((name) => timeOf(box, `lib/${name}`) - EARLY)).toEqual(names.map((_, n) => n));
+  });
+
+  test("every millisecond is kept to the microsecond, and exactly if a number can hold it", () => {
+    const file = new Sandbox({ a: "" }).path("project/a");
+    for (let part = 0; part < 1000; part++) {
+      utimesSync(file, 0, secondsOf(EARLY * 1000 + part));
+      const microseconds = statSync(file, { bigint: true }).mtimeNs / 1000n;
+      expect(Number(microseconds)).toBe(EARLY * 1e6 + part * 1000);
+    }
+    expect([0, 250].map((part) => secondsOf(EARLY * 1000 + part))).toEqual([EARLY, EARLY + 0.25]);
   });
 
   test("alone they are no change, but an update that changes anything brings them in line", () => {

@@ -36,10 +36,15 @@ export function applyMetadata(fd: number, location: string, metadata: Metadata):
   return { stats: fstatSync(fd), refused };
 }
 
-/** Node takes a negative number to mean "now", and cuts a fraction down to microseconds, rounding errors included. */
+/**
+ * Node takes a negative number to mean "now". An older one cuts a fraction down to microseconds, rounding errors
+ * included, and a newer one keeps all of it. So the time is raised only if it falls just short of a microsecond.
+ */
 export function secondsOf(milliseconds: number): number | Date {
   if (milliseconds < 0) return new Date(milliseconds);
-  return milliseconds / 1000 + (milliseconds % 1000 === 0 ? 0 : 4e-7);
+  const microsecondsOf = (seconds: number): number => Math.floor(((seconds % 1) * 1e9) / 1000);
+  const [exact, raised] = [milliseconds / 1000, milliseconds / 1000 + 4e-7];
+  return microsecondsOf(raised) === microsecondsOf(exact) ? exact : raised;
 }
 
 /** Gives the mode that is safe for the owner and group which the file ends up with. */
