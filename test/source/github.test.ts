@@ -9,6 +9,7 @@ import { authorizationFor } from "../../src/source/github/server.js";
 import { versionOfTag } from "../../src/source/github/tag-version.js";
 import { githubFor, sha256Of } from "../support/github.js";
 import { Sandbox, spec, until } from "../support/sandbox.js";
+import { lacks } from "../support/tools.js";
 
 const PROGRAM = "#!/bin/sh\necho one\n";
 const HERE = `${process.platform}-${process.arch}`;
@@ -364,12 +365,16 @@ describe("the package", () => {
     }
   });
 
+  test.skipIf(lacks("zstd"))("can be made a distribution's", async () => {
+    const { box } = await published();
+    box.ok(["package", SOURCE, "--format", "arch", "--description", "A tool"]);
+    expect(Object.keys(box.files("project")).join()).toMatch(/^tool-1\.2\.0-/);
+  });
+
   test("is a source wherever a URL is", async () => {
     const { box, github } = await published();
     expect(box.ok(["init", SOURCE]).stdout).toMatch(/version: "?1\.2\.0/);
     expect(box.ok(["check", SOURCE]).stderr).not.toContain("error");
-    box.ok(["package", SOURCE, "--format", "arch", "--description", "A tool"]);
-    expect(Object.keys(box.files("project")).join()).toMatch(/^tool-1\.2\.0-/);
     github.publish("acme/tool", "v2", {
       "listed.tgz": archiveOf({ "install.yml": spec("exe: [a]"), a: executable }),
       "image.tgz": archiveOf({ "opt/b": executable }),
