@@ -66,6 +66,11 @@ describe.skipIf(process.platform !== "linux" || process.arch !== "x64" || lacks(
         const script = `import("${entry}").then((m) => console.log(typeof m.${name}, typeof require("${entry}").${name}))`;
         expect(run(["node", "-e", script]).stdout, version).toBe("function function\n");
       }
+      // These lean on how Node pools connections and sets times, which has changed within its releases.
+      if (version === "24") {
+        const tests = ["test/source/download.test.ts", "test/apply/metadata.test.ts"];
+        box.succeed(["npx", "vitest", "run", ...tests], { ...options, cwd: box.path("clone") });
+      }
     }
   });
 

@@ -146,6 +146,7 @@ describe("download", () => {
   test.each([
     ["in the TLS handshake", "", (url) => [url.replace("http", "https")]],
     ["at the proxy", "", (url) => [url.replace("http", "https"), { HTTPS_PROXY: url }]],
+    ["in the handshake behind a proxy", `${OK}\r\n`, (url) => [url.replace("http", "https"), { HTTPS_PROXY: url }]],
     ["before the headers", "", (url) => [url]],
     ["in the body", HALF, (url) => [url]],
     ["in a body of no declared length", `${OK}\r\n12345`, (url) => [url]],
@@ -154,6 +155,12 @@ describe("download", () => {
     const error = await failureOf(withSecrets(url), { env: { ...QUICK, ...env } });
     expect(error.message).toContain("it stalled for 0.2 s");
     expect(error.hint).toContain("RINSTALL_DOWNLOAD_TIMEOUT");
+  });
+
+  test("says that a proxy hung up on its tunnel", async () => {
+    const { url } = await serveRaw(`${OK}\r\n`, { hangUp: true });
+    const { message } = await failureOf(url.replace("http", "https"), { env: { ...ONCE, HTTPS_PROXY: url } });
+    expect(message).toContain(`closed early (ECONNRESET), by way of the proxy ${url}`);
   });
 
   test("does not take a reset for the end of a body of no declared length", async () => {
@@ -479,6 +486,17 @@ describe("install URL", () => {
       const credentialsOf = ({ headers }) => [headers.authorization, headers["proxy-authorization"]];
       expect(proxy.requests.map(credentialsOf)).toEqual([[undefined, basic("me:SECRET")]]);
       expect(origin.requests.map(credentialsOf)).toEqual([[basic("SECRET:SECRET@"), undefined]]);
+    });
+
+    test("tunnels to a server that answers the handshake before the command goes on", async () => {
+      const { box, env, origin } = await secure(sending(PROGRAM));
+      box.write({
+        "dawdle.cjs": `const tls = require("tls"), { connect } = tls;
+          const dawdle = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+          tls.connect = (options) => [connect(options).on("secureConnect", dawdle), dawdle()][0];`,
+      });
+      const HTTPS_PROXY = (await serveProxy(origin)).url;
+      await installs(box, origin.url, { env: { ...env, HTTPS_PROXY, NODE_OPTIONS: "--require ../dawdle.cjs" } });
     });
 
     test("checks the certificate against the URL's host, not the proxy's", async () => {

@@ -1,9 +1,10 @@
 // How a request reaches its server: directly or by a proxy, on a connection that is kept for the next request.
 import { lookup } from "node:dns";
+import { once } from "node:events";
 import * as http from "node:http";
 import * as https from "node:https";
 import { isIP, type LookupFunction, type Socket } from "node:net";
-import { checkServerIdentity, type SecureContext } from "node:tls";
+import { type ConnectionOptions, checkServerIdentity, type SecureContext, TLSSocket } from "node:tls";
 import { HttpsProxyAgent } from "https-proxy-agent";
 import type { Environment } from "../../dirs/variables.js";
 import { credentialsHeaderOf, hostOf } from "./address.js";
@@ -27,10 +28,18 @@ interface Route extends https.RequestOptions {
 type Connect = Parameters<HttpsProxyAgent<string>["connect"]>;
 
 class TunnelAgent extends HttpsProxyAgent<string> {
-  override connect(request: Connect[0], route: Connect[1] & Partial<Route>): Promise<Socket> {
-    const { secureContext } = this.connectOpts;
+  override async connect(request: Connect[0], route: Connect[1] & Partial<Route>): Promise<Socket> {
     this.connectOpts.signal = route.abandoned;
-    return super.connect(request, Object.assign(route, { secureContext }));
+    // Here, because a newer Node keeps no connection for a request that brings a check of its own.
+    const trust: ConnectionOptions = {
+      secureContext: this.connectOpts.secureContext,
+      // For an IP address, the agent would have the certificate checked against the proxy's name.
+      checkServerIdentity: (_, certificate) => checkServerIdentity(route.host as string, certificate),
+    };
+    const socket = await super.connect(request, Object.assign(route, trust));
+    // A newer Node refuses a socket on which bytes are waiting, as they may be in the middle of a handshake.
+    if (socket instanceof TLSSocket) await once(socket, "secureConnect");
+    return socket;
   }
 }
 
@@ -44,19 +53,11 @@ export function routeTo(
   { proxy, env, abandoned }: { proxy: URL | undefined; env: Environment; abandoned: AbortSignal },
 ): Route {
   const path = url.pathname + url.search;
-  if (!proxy) return { ...endpointOf(url, env), path, headers, abandoned };
-  if (url.protocol === "http:") {
+  if (proxy && url.protocol === "http:") {
     const both = { ...headers, ...credentialsHeaderOf(proxy, "proxy-authorization") };
     return { ...endpointOf(proxy, env), path: url.origin + path, headers: both, abandoned };
   }
-  return {
-    ...endpointOf(url, env, proxy),
-    path,
-    headers,
-    abandoned,
-    // For an IP address, the agent would have the certificate checked against the proxy's name.
-    checkServerIdentity: (_, certificate) => checkServerIdentity(hostOf(url), certificate),
-  };
+  return { ...endpointOf(url, env, proxy), path, headers, abandoned };
 }
 
 function endpointOf(url: URL, env: Environment, tunnel?: URL): https.RequestOptions {
