@@ -11,7 +11,10 @@ const SEED = seedOr();
 const SPEC = { "install.yml": spec("data: [d]") };
 /** Dense in what the filters for machine code act on. */
 const CODE_SAMPLE = Buffer.from(
-  fc.sample(fc.constantFrom(0, 0, 0xff, 0xe8, 0xe9, 0xeb, 0x94, 0x90, 1, 0x7f), { seed: SEED, numRuns: 300_001 }),
+  fc.sample(fc.constantFrom(0, 0, 0xff, 0xe8, 0xe9, 0xeb, 0x94, 0x90, 1, 0x7f), {
+    seed: SEED,
+    numRuns: 300_000 / ONE_IN + 1,
+  }),
 );
 /** Longer than a piece, so that it crosses a decoder's buffers. */
 const CODE = Buffer.alloc(PIECE_BYTES + 100_001, CODE_SAMPLE);
