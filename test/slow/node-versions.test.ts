@@ -27,7 +27,7 @@ describe.skipIf(process.platform !== "linux" || process.arch !== "x64" || lacks(
       "dist.json": JSON.stringify({ targets: { one: { source: "d/1", destination: "{DEPLOY_ROOT}/one" } } }),
       // The command hides a thread's failure by doing its share, and does not wait for one that starts late.
       "spy.cjs": `process.on("worker", (w) => w.on("message", (m) => console.error("thread:", m)).on("error", console.error));
-        require("os").availableParallelism = () => 2;
+        require(${JSON.stringify(`${REPO}/test/support/two-cores.cjs`)});
         const { prototype } = require("worker_threads").Worker, { postMessage } = prototype;
         prototype.postMessage = function (queue) {
           postMessage.call(this, queue);

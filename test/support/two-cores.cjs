@@ -1,2 +1,2 @@
-// Preloaded where a sweep needs the command's threads, though it has one core.
+// Preloaded where a test needs the command's threads, though it may have one core.
 require("node:os").availableParallelism = () => 2;
