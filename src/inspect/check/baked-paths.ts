@@ -1,6 +1,7 @@
 // Text files that are copied as they are, although they say where the package is.
 
 import { type Directories, directoryOf } from "../../dirs/resolve.js";
+import { withBytes } from "../../layout/claim-bytes.js";
 import { ownPathsOf } from "../../layout/own-paths.js";
 import { needsRendering } from "../../layout/template.js";
 import type { Claim } from "../../layout/types.js";
@@ -34,18 +35,15 @@ export async function bakedPathDoubtsOf(
       !sources.headOf(sourcePath).includes(0),
   );
   const doubts: Doubt[] = [];
-  for (const batch of batchesOf(texts)) {
-    const contents = await sources.read(batch.map(({ sourcePath }) => sourcePath));
-    for (const [index, claim] of batch.entries()) {
-      const baked = firstInWorkingLines(
-        claim,
-        String(contents[index]),
-        (line) => ASSIGNMENT.exec(line)?.[1] ?? line.match(ABSOLUTE_PATH)?.find(isOwn),
-      );
-      if (!baked) continue;
-      const message = `${claim.source} is copied as it is, but its line ${baked.line} names ${baked.found}, which will not follow the directories: use "tmpl" or "replace"`;
-      doubts.push({ place: claim.entry.placeOf(), topic: "baked path", message });
-    }
+  for await (const [claim, bytes] of withBytes(texts, sources)) {
+    const baked = firstInWorkingLines(
+      claim,
+      String(bytes),
+      (line) => ASSIGNMENT.exec(line)?.[1] ?? line.match(ABSOLUTE_PATH)?.find(isOwn),
+    );
+    if (!baked) continue;
+    const message = `${claim.source} is copied as it is, but its line ${baked.line} names ${baked.found}, which will not follow the directories: use "tmpl" or "replace"`;
+    doubts.push({ place: claim.entry.placeOf(), topic: "baked path", message });
   }
   return doubts;
 }
@@ -55,10 +53,4 @@ function ownEndingsOf(claims: readonly Claim[], directories: Directories): Set<s
   const prefix = directoryOf(directories, "prefix", "");
   const paths = claims.filter(({ path }) => isWithin(prefix, path)).flatMap(ownPathsOf);
   return new Set(paths.map((path) => path.slice(prefix.length)));
-}
-
-/** Each read is a pass through an archive, but all files at once may not fit in memory. */
-function* batchesOf(claims: readonly Claim[]): Generator<Claim[]> {
-  const size = 256;
-  for (let start = 0; start < claims.length; start += size) yield claims.slice(start, start + size);
 }

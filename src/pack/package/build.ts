@@ -1,12 +1,12 @@
 // Building all of a project's packages in one format.
 
 import { posix } from "node:path";
+import { bytesOf } from "../../layout/claim-bytes.js";
 import type { Claim } from "../../layout/types.js";
 import { unlistedClaim } from "../../layout/unlisted.js";
 import { nameOf, parentOf } from "../../os/paths.js";
 import { fullVersionOf } from "./about.js";
 import type { Architecture } from "./architecture.js";
-import { bytesOf } from "./claim-bytes.js";
 import { INTERPRETERS } from "./habits.js";
 import type { PackageLayout } from "./layouts.js";
 import { packFiles } from "./parcel.js";

@@ -2,12 +2,12 @@
 
 import type { Directories } from "../../dirs/resolve.js";
 import { flagOf, type Variable } from "../../dirs/variables.js";
+import { withBytes } from "../../layout/claim-bytes.js";
 import { ownPathsOf } from "../../layout/own-paths.js";
 import type { Claim } from "../../layout/types.js";
 import { nameOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import type { SourceTree } from "../../source/types.js";
-import { withBytes } from "./claim-bytes.js";
 
 const DEFAULT_PREFIX = "/usr/local";
 const MAX_PATH_BYTES = 4096;

@@ -2,6 +2,7 @@
 
 import { posix } from "node:path";
 import { RinstallError } from "../../errors.js";
+import { bytesOf, withBytes } from "../../layout/claim-bytes.js";
 import { neutralGzipOf } from "../../layout/gzip.js";
 import type { Claim } from "../../layout/types.js";
 import { ELF_MAGIC, elfHeaderOf } from "../../os/elf.js";
@@ -9,7 +10,6 @@ import { nameOf, parentOf } from "../../os/paths.js";
 import { someOf } from "../../os/printable.js";
 import { HEAD_BYTES, type SourceTree } from "../../source/types.js";
 import type { Compiled } from "./architecture.js";
-import { bytesOf, withBytes } from "./claim-bytes.js";
 import type { Format, Habits } from "./types.js";
 
 export const SHARED_LIBRARY = /\.so(\.[\d.]+\w*)?$/;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { withBytes } from "../../src/pack/package/claim-bytes.js";
+import { withBytes } from "../../src/layout/claim-bytes.js";
 
 test("files are read together, up to 256 MiB at a time, without links and larger files", async () => {
   const sizes = { a: 100, b: 156, c: 1, huge: 257, d: 255 };

@@ -1,8 +1,8 @@
 // The bytes behind claims. They are asked for together, because each read of an archive is a pass over all of it.
 
-import { MIB } from "../../input/text.js";
-import type { Claim } from "../../layout/types.js";
-import type { SourceTree } from "../../source/types.js";
+import { MIB } from "../input/text.js";
+import type { SourceTree } from "../source/types.js";
+import type { Claim } from "./types.js";
 
 const MAX_HELD_BYTES = 256 * MIB;
 
